@@ -105,7 +105,7 @@ class DisposalServicer(DisposalServiceServicer):
 
     def Purge(self, request: disposal_pb2.PurgeRequest, _: Context) -> disposal_pb2.PurgeResponse:
         with self._database.transaction() as tx:
-            return purge.purge(tx, current_call().tenant, request)
+            return purge.purge(tx, current_call(), request)
 
     def ReadPurges(
         self, request: disposal_pb2.ReadPurgesRequest, _: Context

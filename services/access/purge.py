@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from chartrier.ids import pack, unpack
 from chartrier.internal.v1.disposal_pb2 import PurgeRequest, PurgeResponse
+from chartrier.runtime.calls import Call
 from chartrier.runtime.database import ANY_ID, Database, Transaction, one, uuid_array
 from chartrier.runtime.store import ObjectStore, object_key
 
@@ -13,8 +14,8 @@ from .answers import store_answer, stored_answer
 from .fence import pass_fence
 from .graph import lock_graph
 from .policies import drop_unused
-from .published import Published
 from .register import Volume, forget_emptied, record_line
+from .view import View
 
 _REMOVAL_SIZE = 1000
 
@@ -29,7 +30,8 @@ class _Candidate(NamedTuple):
     children: int
 
 
-def purge(tx: Transaction, tenant: int, request: PurgeRequest) -> PurgeResponse:
+def purge(tx: Transaction, call: Call, request: PurgeRequest) -> PurgeResponse:
+    tenant = call.tenant
     lock_graph(tx, tenant)
     pass_fence(tx, request.token)
     if (stored := stored_answer(tx, tenant, request.operation_id, request.key)) is not None:
@@ -40,7 +42,8 @@ def purge(tx: Transaction, tenant: int, request: PurgeRequest) -> PurgeResponse:
         for condemned in request.condemned
         for unit_id in unpack(condemned.packed_unit_ids)
     }
-    same_basis = Published(tx, tenant).basis_version == request.basis_version
+    view = View(tx, call)
+    same_basis = view.published.basis_version == request.basis_version
     parents = _parents_of(tx, tenant, judged_on)
     children_gone: dict[str, int] = defaultdict(int)
     changed, with_new_objects, with_children, doomed = [], [], [], []
@@ -56,6 +59,7 @@ def purge(tx: Transaction, tenant: int, request: PurgeRequest) -> PurgeResponse:
             for parent in parents[unit.id]:
                 children_gone[parent] += 1
 
+    view.require_deleting([unit.id for unit in doomed])
     answer = _delete(tx, tenant, request.operation_id, doomed)
     answer.changed_unit_ids = pack(changed)
     answer.with_new_objects_unit_ids = pack(with_new_objects)

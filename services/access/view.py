@@ -151,6 +151,13 @@ class View:
         if self.contract.descriptions_only and not descriptions_only:
             raise forbidden(f'The access contract "{name}" allows changes to descriptions only.')
 
+    def require_deleting(self, unit_ids: Collection[str]) -> None:
+        """The contract may have changed since these units were selected under it."""
+        self.require_writing()
+        if len(self.visible(unit_ids)) < len(unit_ids):
+            name = self.contract.id
+            raise forbidden(f'The access contract "{name}" no longer shows every selected unit.')
+
     def _expired(self, categories: Iterable[RuleCategory.ValueType]) -> list[str]:
         """In each category there is a rule, and all have expired."""
         columns = (END_COLUMNS[category_from(number, "category")] for number in categories)

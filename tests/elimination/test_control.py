@@ -142,7 +142,14 @@ def test_a_second_replica_finishes_for_a_stalled_one_with_one_exact_report(
     assert not lock_state(archive).held
 
 
-def test_an_elimination_whose_contract_is_withdrawn_stops_and_reports(archive, stalls):
+@pytest.mark.parametrize(
+    "terms",
+    [{"active": False}, {"may_write": False}, {"every_agency": False}],
+    ids=["withdrawn", "read-only", "narrowed"],
+)
+def test_an_elimination_that_its_contract_no_longer_allows_stops_and_reports(
+    archive, stalls, terms
+):
     clerk = archive.under_contract(WritingPermission=True)
     with stalls.inside_the_purge_of("Invoice 1"):
         started = clerk.start_elimination()
@@ -150,7 +157,7 @@ def test_an_elimination_whose_contract_is_withdrawn_stops_and_reports(archive, s
         ask(archive, "Pause", started)
     archive.client.wait(started)
     withdrawal = referential_pb2.UpdateAccessContractRequest(
-        contract={"id": started.access_contract_id}, update_mask={"paths": ["active"]}
+        contract={"id": started.access_contract_id, **terms}, update_mask={"paths": list(terms)}
     )
     archive.done(archive.client.referential.UpdateAccessContract(withdrawal).operation)
 
