@@ -77,7 +77,7 @@ def selected_ids(work: Work[Any], view: View, platform_limit: int) -> list[str]:
     work.findings.add(*threshold_findings(units, threshold, platform_limit))
     work.refuse_on_error()
     if not unit_ids:
-        raise Refused(Finding("EMPTY_SELECTION", "No unit is selected.", field="selection"))
+        raise Refused(Finding("NOTHING_SELECTED", "No unit is selected.", field="selection"))
     return unit_ids
 
 

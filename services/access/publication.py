@@ -85,7 +85,7 @@ def _change_rules(
         if all(before == after for before, after in moves.values()):
             continue
         too_late |= {r.rule_id for r, (_, end) in moves.items() if (end or date.min) >= DATE_LIMIT}
-        answer.units_moved += units
+        answer.units_redated += units
         verdicts = (judge(policy, rules, day).status is Status.DESTROY for rules in (old, new))
         answer.units_falling_due += units if tuple(verdicts) == (False, True) else 0
         ends.append((policy_id, *map(policy.latest_ends(new).get, END_COLUMNS)))

@@ -56,7 +56,7 @@ def export_document(
     """Written whole from one snapshot, then sent: no transaction waits on a slow reader."""
     if asked.kind not in _FORMATS:
         raise invalid("kind", "Name one of the six documents.")
-    extension, media_type = _FORMATS[asked.kind]
+    extension, mime_type = _FORMATS[asked.kind]
     with SpooledTemporaryFile(16 * _CHUNK_BYTES) as out:
         with database.snapshot() as tx:
             document = _Document(tx, call, asked)
@@ -64,7 +64,7 @@ def export_document(
         out.seek(0)
         yield pb.ExportDocumentResponse(
             filename=f"{document.name}.{extension}",
-            media_type=media_type,
+            mime_type=mime_type,
             chunk=out.read(_CHUNK_BYTES),
         )
         while chunk := out.read(_CHUNK_BYTES):

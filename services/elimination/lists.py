@@ -33,7 +33,7 @@ class Line(NamedTuple):
     objects: int
     bytes: int
     gone: bool
-    destroyed_by: str
+    elimination_id: str
     due_date: str
     title: str
     start_date: str

@@ -36,7 +36,7 @@ def lock_as_seen_by(tx: Transaction, call: Call) -> GetLockResponse:
     number = OperationKind.Value(f"OPERATION_KIND_{kind}")
     holder = LockHolder(tenant=tenant, operation_id=operation_id, kind=number)
     may_know = tenant == call.tenant or ROLE_OPERATE in call.roles
-    return GetLockResponse(held=True, since=since, holder=holder if may_know else None)
+    return GetLockResponse(held=True, acquire_time=since, holder=holder if may_know else None)
 
 
 def measure_lock_age(database: Database) -> None:

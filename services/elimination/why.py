@@ -133,7 +133,7 @@ class _Teller:
             told.message += " " + self._phrases["through"].format(parent=self._name(parent))
         told.MergeFrom(
             pb.Obstacle(
-                agency=entry.agency,
+                originating_agency=entry.agency,
                 rule_id=rule_id,
                 end_date=_iso(obstacle.until),
                 declared_by=self.reference(source),

@@ -87,7 +87,7 @@ class Objects:
 
     def format_findings(self, contract: IngestContract) -> Iterator[Finding]:
         for format_id, objects in self._by_format.items():
-            if format_id and (contract.every_format or format_id in contract.formats):
+            if format_id and (contract.every_format or format_id in contract.format_ids):
                 continue
             for name, line in objects:
                 if format_id:

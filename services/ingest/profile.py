@@ -10,7 +10,7 @@ from chartrier.runtime.findings import Finding
 from chartrier.runtime.store import CHUNK_SIZE
 from chartrier.seda.encoding import utf8_pieces
 from chartrier.seda.profile import compile_profile
-from chartrier.v1.contract_pb2 import ProfileFormat
+from chartrier.v1.profile_pb2 import ProfileFormat
 
 from . import codes
 

@@ -67,9 +67,9 @@ class Terms:
             terms=DepositTerms(
                 contract_id=contract.id,
                 link_parent_id=contract.link_parent_id,
-                attachment_required=contract.attachment == contract_pb2.ATTACHMENT_POLICY_REQUIRED,
+                attachment_required=contract.attachment == contract_pb2.ATTACHMENT_MODE_REQUIRED,
                 attachment_forbidden=(
-                    contract.attachment == contract_pb2.ATTACHMENT_POLICY_UNAUTHORIZED
+                    contract.attachment == contract_pb2.ATTACHMENT_MODE_UNAUTHORIZED
                 ),
                 attachment_root_ids=contract.attachment_root_ids,
                 every_usage=contract.every_usage,

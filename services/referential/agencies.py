@@ -4,7 +4,7 @@ from chartrier.errors import invalid
 from chartrier.tabular.cells import NOT_TEXT, keyword, tidy
 from chartrier.tabular.faults import Fault
 from chartrier.tabular.reader import Row, read_table
-from chartrier.v1.entry_pb2 import Agency
+from chartrier.v1.agency_pb2 import Agency
 from chartrier.v1.referential_pb2 import ImportAgenciesRequest, UpdateAgenciesRequest
 
 from .draft import Draft, id_faults, required, text_faults

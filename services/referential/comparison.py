@@ -7,7 +7,7 @@ from typing import Any
 from chartrier.runtime.findings import FINDINGS_KEPT, Finding, Severity
 from chartrier.runtime.paging import Page
 from chartrier.tabular.faults import Fault
-from chartrier.v1 import entry_pb2 as pb
+from chartrier.v1 import version_pb2 as pb
 from chartrier.v1.referential_pb2 import CompareVersionsRequest
 
 from .draft import Draft

@@ -30,7 +30,7 @@ def _check_ingest(
     contract.attachment_root_ids[:] = _units(
         draft, reading, "CheckParentId", contract.attachment_root_ids, old.attachment_root_ids
     )
-    contract.formats[:] = dict.fromkeys(puid.lower() for puid in contract.formats)
+    contract.format_ids[:] = dict.fromkeys(puid.lower() for puid in contract.format_ids)
     if reading.misfits.isdisjoint(("EveryFormatType", "FormatType")):
         draft.note(INVALID_FIELD, *_format_faults(reading))
     _check_known(draft, reading, "ArchiveProfiles", PROFILES, contract.profile_ids)
@@ -40,13 +40,13 @@ def _check_ingest(
 
 def _format_faults(reading: Reading[IngestContract]) -> Iterator[Fault]:
     contract = reading.entry
-    if contract.every_format and contract.formats:
+    if contract.every_format and contract.format_ids:
         message = "Formats are listed, yet EveryFormatType is true. Make it false, or list none."
-        yield reading.fault("FormatType", message, ", ".join(contract.formats))
-    elif not (contract.every_format or contract.formats):
+        yield reading.fault("FormatType", message, ", ".join(contract.format_ids))
+    elif not (contract.every_format or contract.format_ids):
         message = "No format is listed, yet EveryFormatType is false. List some, or make it true."
         yield reading.fault("FormatType", message)
-    for puid in contract.formats:
+    for puid in contract.format_ids:
         if not _PUID.fullmatch(puid):
             message = f'"{puid}" is not a PRONOM identifier. Write it as fmt/18 or x-fmt/111.'
             yield reading.fault("FormatType", message, puid)

@@ -10,7 +10,8 @@ from chartrier.seda.usages import USAGES
 from chartrier.tabular.cells import keyword
 from chartrier.tabular.faults import Fault
 from chartrier.v1 import contract_pb2 as pb
-from chartrier.v1.entry_pb2 import ApprovalPolicy
+from chartrier.v1.profile_pb2 import ProfileFormat
+from chartrier.v1.tenant_pb2 import ApprovalMode
 
 from .default_rules import DEFAULT_RULES
 from .documents import Document
@@ -125,15 +126,15 @@ INGEST_FORM = Form(
         Field(
             "CheckParentLink",
             "attachment",
-            _enum("an attachment policy", pb.AttachmentPolicy.items()),
-            default=pb.ATTACHMENT_POLICY_AUTHORIZED,
+            _enum("an attachment mode", pb.AttachmentMode.items()),
+            default=pb.ATTACHMENT_MODE_AUTHORIZED,
         ),
         Field("CheckParentId", "attachment_root_ids", _TEXTS),
         Field("MasterMandatory", "master_mandatory", FLAG, default=True),
         Field("EveryDataObjectVersion", "every_usage", FLAG),
         Field("DataObjectVersion", "usages", _USAGES),
         Field("EveryFormatType", "every_format", FLAG, default=True),
-        Field("FormatType", "formats", _TEXTS),
+        Field("FormatType", "format_ids", _TEXTS),
         Field("FormatUnidentifiedAuthorized", "unidentified_formats_allowed", FLAG),
         Field("ArchiveProfiles", "profile_ids", _TEXTS),
         Field("ComputeInheritedRulesAtIngest", "", FLAG),
@@ -161,7 +162,7 @@ PROFILE_FORM = Form(
     PROFILES,
     (
         *_NOTICE,
-        Field("Format", "format", _enum("a format", pb.ProfileFormat.items())),
+        Field("Format", "format", _enum("a format", ProfileFormat.items())),
         Field("SedaVersion", "seda_version", TEXT),
         Field("Path", "", TEXT),
     ),
@@ -169,7 +170,7 @@ PROFILE_FORM = Form(
 SETTINGS_FORM = Form(
     SETTINGS,
     (
-        Field("Approval", "approval", _enum("an approval policy", ApprovalPolicy.items())),
+        Field("Approval", "approval", _enum("an approval mode", ApprovalMode.items())),
         Field("DefaultRules", "default_rules", DEFAULT_RULES),
     ),
 )

@@ -13,7 +13,8 @@ from google.protobuf.field_mask_pb2 import FieldMask
 from chartrier.runtime.fields import today
 from chartrier.runtime.findings import Severity
 from chartrier.tabular.cells import tidy
-from chartrier.v1.contract_pb2 import AccessContract, IngestContract, Profile
+from chartrier.v1.contract_pb2 import AccessContract, IngestContract
+from chartrier.v1.profile_pb2 import Profile
 from chartrier.v1.referential_pb2 import File
 
 from .documents import Document, read_documents

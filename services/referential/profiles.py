@@ -6,7 +6,7 @@ from chartrier.runtime.store import ObjectStore
 from chartrier.seda.profile import BadProfile, compile_profile
 from chartrier.tabular.cells import tidy
 from chartrier.tabular.faults import Fault
-from chartrier.v1.contract_pb2 import Profile
+from chartrier.v1.profile_pb2 import Profile
 from chartrier.v1.referential_pb2 import AttachProfileSchemaRequest
 
 from . import versions

@@ -9,14 +9,15 @@ from chartrier.internal.v1 import publication_pb2 as pb
 from chartrier.retention.notation import management_to_json
 from chartrier.runtime.retention_messages import management_from, published_rule
 from chartrier.v1.contract_pb2 import AccessContract
-from chartrier.v1.entry_pb2 import ApprovalPolicy, Rule, TenantSettings
+from chartrier.v1.rule_pb2 import Rule
+from chartrier.v1.tenant_pb2 import ApprovalMode, TenantSettings
 
 from .parts import ACCESS_CONTRACTS, AGENCIES, RULES, SETTINGS, SETTINGS_ID, Part
 from .rule_table import retention_rule
 
 _APPROVALS = {
-    ApprovalPolicy.APPROVAL_POLICY_WHEN_NEEDED: pb.PublishedSettings.APPROVAL_WHEN_NEEDED,
-    ApprovalPolicy.APPROVAL_POLICY_ALWAYS: pb.PublishedSettings.APPROVAL_ALWAYS,
+    ApprovalMode.APPROVAL_MODE_WHEN_NEEDED: pb.PublishedSettings.APPROVAL_WHEN_NEEDED,
+    ApprovalMode.APPROVAL_MODE_ALWAYS: pb.PublishedSettings.APPROVAL_ALWAYS,
 }
 
 

@@ -10,7 +10,7 @@ from chartrier.runtime.database import Database
 from chartrier.runtime.findings import Finding, Findings, Severity
 from chartrier.runtime.work import Refused, Request, Work
 from chartrier.tabular.faults import Unreadable
-from chartrier.v1.entry_pb2 import Version
+from chartrier.v1.version_pb2 import Version
 
 from . import versions
 from .comparison import previews
@@ -106,7 +106,7 @@ class Revision(Generic[Request, Entry]):
         for change in ("added", "changed", "removed"):
             work.counts[f"{self.part.name}_{change}"] = getattr(summary, change)
         if self.part is RULES:
-            work.counts["units_moved"] = answer.units_moved
+            work.counts["units_redated"] = answer.units_redated
             work.counts["units_falling_due"] = answer.units_falling_due
 
 

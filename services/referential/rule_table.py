@@ -11,8 +11,8 @@ from chartrier.runtime.retention_messages import CATEGORY_NUMBERS, category_from
 from chartrier.tabular.cells import keyword
 from chartrier.tabular.faults import Fault
 from chartrier.tabular.reader import Row
-from chartrier.v1 import entry_pb2
-from chartrier.v1.entry_pb2 import Rule, RuleDuration
+from chartrier.v1 import rule_pb2
+from chartrier.v1.rule_pb2 import Rule, RuleDuration
 
 from .draft import id_faults, required, text_faults
 
@@ -31,7 +31,7 @@ CATEGORY_NAMES = {int(n): category.value for category, n in CATEGORY_NUMBERS.ite
 
 _UNLIMITED = ("unlimited", "illimite", "illimitee")
 _LONGEST = {Measurement.DAY: 349_999, Measurement.MONTH: 11_988, Measurement.YEAR: 999}
-_NUMBERS = {unit: entry_pb2.Measurement.Value(f"MEASUREMENT_{unit}") for unit in Measurement}
+_NUMBERS = {unit: rule_pb2.Measurement.Value(f"MEASUREMENT_{unit}") for unit in Measurement}
 _UNITS = {number: unit for unit, number in _NUMBERS.items()}
 # Thousands may be spaced, and zero decimals follow. 1.000 and 1,000 could each mean two things.
 _AMOUNT = re.compile(r"\+?([0-9]{1,18}|[0-9]{1,3}(?:\s[0-9]{3}){1,5})(?:[.,]00?)?")

@@ -6,8 +6,8 @@ from chartrier.retention.rules import Category, Duration
 from chartrier.runtime.findings import Severity
 from chartrier.tabular.faults import Fault
 from chartrier.tabular.reader import Table, read_table
-from chartrier.v1.entry_pb2 import Rule
 from chartrier.v1.referential_pb2 import ImportRulesRequest, UpdateRulesRequest
+from chartrier.v1.rule_pb2 import Rule
 
 from .draft import UNKNOWN_FIELD, Draft
 from .listing import Listing

@@ -8,7 +8,7 @@ from chartrier.folding import fold
 from chartrier.runtime.database import Database, Transaction
 from chartrier.runtime.paging import ListRequest, Page
 from chartrier.tabular.cells import tidy
-from chartrier.v1.entry_pb2 import ApprovalPolicy, TenantSettings
+from chartrier.v1.tenant_pb2 import ApprovalMode, TenantSettings
 
 from .parts import SETTINGS, SETTINGS_ID, Entry, Part
 
@@ -56,7 +56,7 @@ class Snapshot:
         raise not_found(f'There is no {part.noun} "{entry_id}".', "id")
 
     def settings(self) -> TenantSettings:
-        defaults = TenantSettings(approval=ApprovalPolicy.APPROVAL_POLICY_NEVER)
+        defaults = TenantSettings(approval=ApprovalMode.APPROVAL_MODE_NEVER)
         return self.entries(SETTINGS).get(SETTINGS_ID, defaults)
 
     def search(

@@ -1,8 +1,8 @@
 """What a tenant decides for itself: its default rules, and when destruction needs approval."""
 
 from chartrier.tabular.faults import Fault
-from chartrier.v1.entry_pb2 import TenantSettings
 from chartrier.v1.referential_pb2 import UpdateTenantSettingsRequest
+from chartrier.v1.tenant_pb2 import TenantSettings
 
 from .default_rules import default_rule_faults
 from .documents import Document

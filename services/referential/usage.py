@@ -7,7 +7,8 @@ from chartrier.retention.management import Management
 from chartrier.runtime.findings import Severity
 from chartrier.runtime.retention_messages import management_from
 from chartrier.tabular.faults import Fault
-from chartrier.v1.entry_pb2 import Agency, Rule
+from chartrier.v1.agency_pb2 import Agency
+from chartrier.v1.rule_pb2 import Rule
 
 from .draft import Draft
 from .parts import ACCESS_CONTRACTS, INGEST_CONTRACTS

@@ -13,9 +13,9 @@ from chartrier.runtime.database import Transaction, copy_rows, lock, one
 from chartrier.runtime.findings import Findings
 from chartrier.runtime.paging import Page
 from chartrier.runtime.store import ObjectStore
-from chartrier.v1.entry_pb2 import Version
 from chartrier.v1.error_pb2 import ErrorReason
 from chartrier.v1.operation_pb2 import Operation
+from chartrier.v1.version_pb2 import Version
 
 from .draft import Draft
 from .parts import PARTS, Part

@@ -1,7 +1,7 @@
 import json
 
-from chartrier.v1.entry_pb2 import APPROVAL_POLICY_ALWAYS
 from chartrier.v1.referential_pb2 import GetTenantSettingsRequest
+from chartrier.v1.tenant_pb2 import APPROVAL_MODE_ALWAYS
 from tests.support.units import due, file, package, rule, unit
 
 HEADING = "RuleId,RuleType,RuleValue,RuleDescription,RuleDuration,RuleMeasurement\n"
@@ -100,7 +100,7 @@ def test_contracts_profiles_and_the_approval_setting_are_administered(client, vi
 
     page.follow("Settings").submit("Save", approval="ALWAYS")
     settings = client.referential.GetTenantSettings(GetTenantSettingsRequest()).settings
-    assert settings.approval == APPROVAL_POLICY_ALWAYS
+    assert settings.approval == APPROVAL_MODE_ALWAYS
 
 
 def test_a_transfer_is_refused_with_its_findings_or_stored(archive, visitor):

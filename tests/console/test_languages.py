@@ -8,7 +8,7 @@ from google.protobuf import descriptor_pool
 import chartrier.console
 from chartrier.console import wording
 from chartrier.console.criteria import NAMES
-from chartrier.v1 import contract_pb2
+from chartrier.v1 import contract_pb2, profile_pb2
 
 PACKAGE = Path(chartrier.console.__file__).parent
 SOURCE = "".join(
@@ -53,7 +53,7 @@ def test_every_value_of_the_api_that_a_page_shows_has_its_words():
         for enum in [descriptor_pool.Default().FindEnumTypeByName(f"chartrier.v1.{name}")]
         for value in enum.values[1:]
     }
-    for entry in (contract_pb2.IngestContract, contract_pb2.AccessContract, contract_pb2.Profile):
+    for entry in (contract_pb2.IngestContract, contract_pb2.AccessContract, profile_pb2.Profile):
         keys |= {f"contract.{field.name}" for field in entry.DESCRIPTOR.fields[5:]}
 
     assert keys - ENGLISH.keys() == set()

@@ -26,7 +26,7 @@ AGENCY, AUTHORITY = "ORIGINATING_AGENCY", "CONTROL_AUTHORITY"
 
 def require_approval(archive, setting):
     request = UpdateTenantSettingsRequest(
-        settings={"approval": f"APPROVAL_POLICY_{setting}"}, update_mask={"paths": ["approval"]}
+        settings={"approval": f"APPROVAL_MODE_{setting}"}, update_mask={"paths": ["approval"]}
     )
     archive.done(archive.client.referential.UpdateTenantSettings(request).operation)
 
@@ -180,7 +180,7 @@ def test_only_an_approved_list_keeps_the_title_of_a_destroyed_unit(archive, sql,
         gone, stays = lines(archive, request).values()
         assert (gone.gone, gone.title, gone.start_date, stays.title) == (True, "", "", "Stays")
     kept = lines(archive, approved)["Destroyed"]
-    assert (kept.gone, kept.title, kept.destroyed_by) == (True, "Destroyed", "")
+    assert (kept.gone, kept.title, kept.elimination_id) == (True, "Destroyed", "")
     assert stored_descriptions(sql, tenant).count("Destroyed") == 1
     report = archive.eliminate(Selection(), destruction_request_id=approve(archive, pending))
     assert report == {"Stays": "DELETED"}

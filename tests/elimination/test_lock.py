@@ -78,7 +78,7 @@ def test_a_move_keeps_eliminations_and_other_moves_out_until_it_lets_go(archive,
 
 def test_an_earlier_grant_can_neither_renew_nor_release_a_later_one(archive, movers):
     mover, _ = movers
-    earlier, since = mover.acquire().token, lock_state(archive).since
+    earlier, since = mover.acquire().token, lock_state(archive).acquire_time
     later = mover.acquire().token
 
     mover.release(earlier)
@@ -87,7 +87,7 @@ def test_an_earlier_grant_can_neither_renew_nor_release_a_later_one(archive, mov
 
     assert refusal.value.code is grpc.StatusCode.ABORTED
     mover.renew(later)
-    assert lock_state(archive).since == since
+    assert lock_state(archive).acquire_time == since
     mover.release()
     assert not lock_state(archive).held
 

@@ -6,8 +6,8 @@ import pytest
 
 from chartrier.runtime.fields import today
 from chartrier.services.referential.notation import day
-from chartrier.v1.contract_pb2 import ATTACHMENT_POLICY_AUTHORIZED
-from chartrier.v1.entry_pb2 import APPROVAL_POLICY_ALWAYS, APPROVAL_POLICY_NEVER
+from chartrier.v1.contract_pb2 import ATTACHMENT_MODE_AUTHORIZED
+from chartrier.v1.tenant_pb2 import APPROVAL_MODE_ALWAYS, APPROVAL_MODE_NEVER
 from tests.referential.desk import SAMPLES, about, places, years
 from tests.support.errors import fails
 from tests.support.units import due, unit
@@ -32,7 +32,7 @@ def test_a_name_suffices_and_ids_are_generated_around_those_taken(desk):
         True,
         True,
     )
-    assert contract.attachment == ATTACHMENT_POLICY_AUTHORIZED
+    assert contract.attachment == ATTACHMENT_MODE_AUTHORIZED
 
 
 def test_other_spellings_and_encodings_give_the_same_contract(desk, other_desk):
@@ -190,12 +190,12 @@ def test_default_rules_reach_transfers_and_are_in_use_before_any_does(archive, d
 
 def test_the_approval_policy_reaches_eliminations_and_no_omission_lifts_it(archive, desk):
     archive.ingest(unit("Invoices", due(2010)))
-    assert desk.call("GetTenantSettings").settings.approval == APPROVAL_POLICY_NEVER
+    assert desk.call("GetTenantSettings").settings.approval == APPROVAL_MODE_NEVER
 
-    desk.do("UpdateTenantSettings", settings={"approval": APPROVAL_POLICY_ALWAYS})
+    desk.do("UpdateTenantSettings", settings={"approval": APPROVAL_MODE_ALWAYS})
     desk.do("UpdateTenantSettings", update_mask={"paths": ["*"]}, ends="KO")
     desk.do("UpdateTenantSettings", update_mask={"paths": ["default_rules"]})
 
-    assert desk.call("GetTenantSettings").settings.approval == APPROVAL_POLICY_ALWAYS
+    assert desk.call("GetTenantSettings").settings.approval == APPROVAL_MODE_ALWAYS
     archive.done(archive.start_elimination("Invoices"), check=False)
     assert archive.titles() == {"Invoices"}

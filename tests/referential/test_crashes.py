@@ -99,7 +99,7 @@ def test_the_next_change_settles_for_an_import_that_died_after_access_had_applie
 
     crashed, following = client.wait(crashed), client.wait(following)
 
-    assert (outcome(crashed), crashed.counts["units_moved"]) == ("WARNING", 1)
+    assert (outcome(crashed), crashed.counts["units_redated"]) == ("WARNING", 1)
     assert [crashed.counts["version"], following.counts["version"]] == [2, 3]
     assert durations() == (20, 20)
     assert b";20;" in desk.export("PART_RULES", version=2, source=True)

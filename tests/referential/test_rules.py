@@ -136,7 +136,7 @@ def test_end_dates_and_verdicts_follow_a_new_duration_at_once(archive, desk):
         "UpdateRules", changed=[{"id": "APP-10", "duration": years(500)}], ends="WARNING"
     )
 
-    assert done.counts["units_moved"] == 2
+    assert done.counts["units_redated"] == 2
     assert ("APP-10", "2500-01-01") in archive.rules("Invoice 1")
     assert archive.verdicts() == {}
 
@@ -161,7 +161,7 @@ def test_a_dry_run_shows_what_a_mistyped_duration_would_destroy(archive, desk):
 
     preview = desk.do("ImportRules", mistyped, dry_run=True, ends="WARNING")
 
-    assert (preview.counts["units_moved"], preview.counts["units_falling_due"]) == (3, 2)
+    assert (preview.counts["units_redated"], preview.counts["units_falling_due"]) == (3, 2)
     assert about(preview) == {
         ("UNITS_FALLING_DUE", ""),
         ("RULE_IN_USE_CHANGED", "APP-10"),

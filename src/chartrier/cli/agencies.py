@@ -20,7 +20,8 @@ from chartrier.cli.referential import (
 from chartrier.cli.terminal import Connected, Terminal
 from chartrier.client import pages
 from chartrier.v1 import referential_pb2 as pb
-from chartrier.v1.entry_pb2 import PART_AGENCIES, Agency
+from chartrier.v1.agency_pb2 import Agency
+from chartrier.v1.version_pb2 import PART_AGENCIES
 
 app = typer.Typer()
 

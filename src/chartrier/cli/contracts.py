@@ -20,8 +20,8 @@ from chartrier.cli.referential import (
 )
 from chartrier.cli.terminal import Connected, Terminal
 from chartrier.client import pages
-from chartrier.v1 import entry_pb2
 from chartrier.v1 import referential_pb2 as pb
+from chartrier.v1 import version_pb2
 
 app = typer.Typer()
 
@@ -94,8 +94,8 @@ def deactivate(terminal: Connected, side: Which, contract_id: Id, change: Change
     _update(terminal, side, contract_id, ["active=false"], change)
 
 
-def _part(side: Which) -> entry_pb2.Part.ValueType:
-    return entry_pb2.Part.Value(f"PART_{side.name}_CONTRACTS")
+def _part(side: Which) -> version_pb2.Part.ValueType:
+    return version_pb2.Part.Value(f"PART_{side.name}_CONTRACTS")
 
 
 add_version_commands(app, _part)

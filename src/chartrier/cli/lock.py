@@ -10,7 +10,7 @@ from chartrier.v1.operation_pb2 import OperationKind
 def lock(terminal: Connected) -> None:
     """Show which elimination or move holds the platform lock, and since when."""
     state = terminal.client.elimination.GetLock(GetLockRequest())
-    since = f"since {state.since.ToDatetime():%Y-%m-%d %H:%M:%S} UTC"
+    since = f"since {state.acquire_time.ToDatetime():%Y-%m-%d %H:%M:%S} UTC"
     holder = state.holder
     if terminal.as_json:
         terminal.emit(state)

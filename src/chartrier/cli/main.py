@@ -17,7 +17,7 @@ COMMANDS = {
     "agencies": ("agencies:app", "Import, search and change the agencies."),
     "contracts": ("contracts:app", "Import and change ingest and access contracts."),
     "profiles": ("profiles:app", "Import archive profiles, and attach their schemas."),
-    "settings": ("settings:app", "Show and change the tenant's approval policy and default rules."),
+    "settings": ("settings:app", "Show and change the tenant's approval mode and default rules."),
     "pack": ("pack:pack", "Build a SEDA package from a folder or a plan table."),
     "units": ("units:app", "Find, read, edit, move and export units."),
     "hold": ("holds:app", "Place, lift and list holds."),

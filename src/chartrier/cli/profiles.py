@@ -21,8 +21,8 @@ from chartrier.cli.referential import (
 from chartrier.cli.terminal import Connected, Terminal, bare
 from chartrier.client import pages
 from chartrier.v1 import referential_pb2 as pb
-from chartrier.v1.contract_pb2 import Profile, ProfileFormat
-from chartrier.v1.entry_pb2 import PART_PROFILES
+from chartrier.v1.profile_pb2 import Profile, ProfileFormat
+from chartrier.v1.version_pb2 import PART_PROFILES
 
 app = typer.Typer()
 

@@ -15,8 +15,8 @@ from chartrier.cli.options import BuiltBy, command
 from chartrier.cli.terminal import CommandError, Connected, DryRun, RequestId, Terminal, bare
 from chartrier.client import pages
 from chartrier.client.connection import MESSAGE_LIMIT
-from chartrier.v1 import entry_pb2
 from chartrier.v1 import referential_pb2 as pb
+from chartrier.v1 import version_pb2
 
 _INT32 = 2**31 - 1
 
@@ -120,7 +120,9 @@ def enum_value(enum: Any, text: str, option: str) -> Any:
     return numbers[word]
 
 
-def add_version_commands(app: typer.Typer, which: Callable[..., entry_pb2.Part.ValueType]) -> None:
+def add_version_commands(
+    app: typer.Typer, which: Callable[..., version_pb2.Part.ValueType]
+) -> None:
     """`versions`, `compare` and `export`. The parameters of `which` say of what part."""
 
     @app.command()
@@ -160,7 +162,7 @@ def add_version_commands(app: typer.Typer, which: Callable[..., entry_pb2.Part.V
             (difference for page in found for difference in page.differences),
             {
                 "Id": lambda d: d.id,
-                "Change": lambda d: bare(entry_pb2.DifferenceKind, d.kind).lower(),
+                "Change": lambda d: bare(version_pb2.DifferenceKind, d.kind).lower(),
                 "Fields": _changed_fields,
             },
         )
@@ -183,7 +185,7 @@ def _version(name: str, summary: str) -> Any:
     return typer.Option(name, min=0, max=_INT32, show_default=False, help=summary)
 
 
-def _changed_fields(difference: entry_pb2.Difference) -> str:
-    if difference.kind != entry_pb2.DIFFERENCE_KIND_CHANGED:
+def _changed_fields(difference: version_pb2.Difference) -> str:
+    if difference.kind != version_pb2.DIFFERENCE_KIND_CHANGED:
         return ""
     return "\n".join(f"{f.name}: {f.before or '∅'} → {f.after or '∅'}" for f in difference.fields)

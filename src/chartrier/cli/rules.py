@@ -19,8 +19,9 @@ from chartrier.cli.referential import (
 from chartrier.cli.terminal import CommandError, Connected, bare
 from chartrier.client import pages
 from chartrier.v1 import referential_pb2 as pb
-from chartrier.v1.entry_pb2 import PART_RULES, Measurement, Rule, RuleDuration
 from chartrier.v1.retention_pb2 import RuleCategory
+from chartrier.v1.rule_pb2 import Measurement, Rule, RuleDuration
+from chartrier.v1.version_pb2 import PART_RULES
 
 app = typer.Typer()
 _CATEGORY = typer.Option(

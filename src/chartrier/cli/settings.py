@@ -15,7 +15,8 @@ from chartrier.cli.referential import (
 from chartrier.cli.terminal import Connected
 from chartrier.v1 import referential_pb2 as pb
 from chartrier.v1 import retention_pb2
-from chartrier.v1.entry_pb2 import PART_SETTINGS, TenantSettings
+from chartrier.v1.tenant_pb2 import TenantSettings
+from chartrier.v1.version_pb2 import PART_SETTINGS
 
 app = typer.Typer()
 

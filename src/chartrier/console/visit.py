@@ -8,8 +8,8 @@ from chartrier.console.failures import Refusal
 from chartrier.console.sign_in import is_public
 from chartrier.v1 import referential_pb2
 from chartrier.v1.caller_pb2 import Caller, GetCallerRequest, Grant
-from chartrier.v1.entry_pb2 import Rule
 from chartrier.v1.permission_pb2 import Role
+from chartrier.v1.rule_pb2 import Rule
 
 _PAGE = 1000
 

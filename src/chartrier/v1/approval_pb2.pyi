@@ -283,7 +283,7 @@ class RequestedUnit(_message.Message):
     OBJECTS_FIELD_NUMBER: _builtins.int
     BYTES_FIELD_NUMBER: _builtins.int
     GONE_FIELD_NUMBER: _builtins.int
-    DESTROYED_BY_FIELD_NUMBER: _builtins.int
+    ELIMINATION_ID_FIELD_NUMBER: _builtins.int
     unit_id: _builtins.str
     originating_agency: _builtins.str
     title: _builtins.str
@@ -295,7 +295,7 @@ class RequestedUnit(_message.Message):
     bytes: _builtins.int
     gone: _builtins.bool
     """The unit no longer exists."""
-    destroyed_by: _builtins.str
+    elimination_id: _builtins.str
     """The elimination that destroyed it, if that ran under this request."""
     @_builtins.property
     def rule_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
@@ -314,11 +314,11 @@ class RequestedUnit(_message.Message):
         objects: _builtins.int = ...,
         bytes: _builtins.int = ...,
         gone: _builtins.bool = ...,
-        destroyed_by: _builtins.str = ...,
+        elimination_id: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bytes", b"bytes", "destroyed_by", b"destroyed_by", "due_date", b"due_date", "end_date", b"end_date", "gone", b"gone", "objects", b"objects", "originating_agency", b"originating_agency", "rule_ids", b"rule_ids", "start_date", b"start_date", "title", b"title", "unit_id", b"unit_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bytes", b"bytes", "due_date", b"due_date", "elimination_id", b"elimination_id", "end_date", b"end_date", "gone", b"gone", "objects", b"objects", "originating_agency", b"originating_agency", "rule_ids", b"rule_ids", "start_date", b"start_date", "title", b"title", "unit_id", b"unit_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -616,22 +616,22 @@ class ExportDocumentResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     FILENAME_FIELD_NUMBER: _builtins.int
-    MEDIA_TYPE_FIELD_NUMBER: _builtins.int
+    MIME_TYPE_FIELD_NUMBER: _builtins.int
     CHUNK_FIELD_NUMBER: _builtins.int
     filename: _builtins.str
     """In the first message only."""
-    media_type: _builtins.str
+    mime_type: _builtins.str
     chunk: _builtins.bytes
     def __init__(
         self,
         *,
         filename: _builtins.str = ...,
-        media_type: _builtins.str = ...,
+        mime_type: _builtins.str = ...,
         chunk: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["chunk", b"chunk", "filename", b"filename", "media_type", b"media_type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["chunk", b"chunk", "filename", b"filename", "mime_type", b"mime_type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

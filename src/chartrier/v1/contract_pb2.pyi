@@ -20,44 +20,25 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
-class _AttachmentPolicy:
+class _AttachmentMode:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
 
-class _AttachmentPolicyEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_AttachmentPolicy.ValueType], _builtins.type):
+class _AttachmentModeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_AttachmentMode.ValueType], _builtins.type):
     DESCRIPTOR: _descriptor.EnumDescriptor
-    ATTACHMENT_POLICY_UNSPECIFIED: _AttachmentPolicy.ValueType  # 0
-    ATTACHMENT_POLICY_AUTHORIZED: _AttachmentPolicy.ValueType  # 1
-    ATTACHMENT_POLICY_REQUIRED: _AttachmentPolicy.ValueType  # 2
-    ATTACHMENT_POLICY_UNAUTHORIZED: _AttachmentPolicy.ValueType  # 3
+    ATTACHMENT_MODE_UNSPECIFIED: _AttachmentMode.ValueType  # 0
+    ATTACHMENT_MODE_AUTHORIZED: _AttachmentMode.ValueType  # 1
+    ATTACHMENT_MODE_REQUIRED: _AttachmentMode.ValueType  # 2
+    ATTACHMENT_MODE_UNAUTHORIZED: _AttachmentMode.ValueType  # 3
 
-class AttachmentPolicy(_AttachmentPolicy, metaclass=_AttachmentPolicyEnumTypeWrapper):
+class AttachmentMode(_AttachmentMode, metaclass=_AttachmentModeEnumTypeWrapper):
     """Whether a transfer may attach its units to stored ones."""
 
-ATTACHMENT_POLICY_UNSPECIFIED: AttachmentPolicy.ValueType  # 0
-ATTACHMENT_POLICY_AUTHORIZED: AttachmentPolicy.ValueType  # 1
-ATTACHMENT_POLICY_REQUIRED: AttachmentPolicy.ValueType  # 2
-ATTACHMENT_POLICY_UNAUTHORIZED: AttachmentPolicy.ValueType  # 3
-Global___AttachmentPolicy: _TypeAlias = AttachmentPolicy  # noqa: Y015
-
-class _ProfileFormat:
-    ValueType = _typing.NewType("ValueType", _builtins.int)
-    V: _TypeAlias = ValueType  # noqa: Y015
-
-class _ProfileFormatEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ProfileFormat.ValueType], _builtins.type):
-    DESCRIPTOR: _descriptor.EnumDescriptor
-    PROFILE_FORMAT_UNSPECIFIED: _ProfileFormat.ValueType  # 0
-    PROFILE_FORMAT_RNG: _ProfileFormat.ValueType  # 1
-    """RELAX NG, in its XML syntax."""
-    PROFILE_FORMAT_XSD: _ProfileFormat.ValueType  # 2
-
-class ProfileFormat(_ProfileFormat, metaclass=_ProfileFormatEnumTypeWrapper): ...
-
-PROFILE_FORMAT_UNSPECIFIED: ProfileFormat.ValueType  # 0
-PROFILE_FORMAT_RNG: ProfileFormat.ValueType  # 1
-"""RELAX NG, in its XML syntax."""
-PROFILE_FORMAT_XSD: ProfileFormat.ValueType  # 2
-Global___ProfileFormat: _TypeAlias = ProfileFormat  # noqa: Y015
+ATTACHMENT_MODE_UNSPECIFIED: AttachmentMode.ValueType  # 0
+ATTACHMENT_MODE_AUTHORIZED: AttachmentMode.ValueType  # 1
+ATTACHMENT_MODE_REQUIRED: AttachmentMode.ValueType  # 2
+ATTACHMENT_MODE_UNAUTHORIZED: AttachmentMode.ValueType  # 3
+Global___AttachmentMode: _TypeAlias = AttachmentMode  # noqa: Y015
 
 @_typing.final
 class IngestContract(_message.Message):
@@ -80,7 +61,7 @@ class IngestContract(_message.Message):
     EVERY_USAGE_FIELD_NUMBER: _builtins.int
     USAGES_FIELD_NUMBER: _builtins.int
     EVERY_FORMAT_FIELD_NUMBER: _builtins.int
-    FORMATS_FIELD_NUMBER: _builtins.int
+    FORMAT_IDS_FIELD_NUMBER: _builtins.int
     UNIDENTIFIED_FORMATS_ALLOWED_FIELD_NUMBER: _builtins.int
     PROFILE_IDS_FIELD_NUMBER: _builtins.int
     DEFAULT_RULES_FIELD_NUMBER: _builtins.int
@@ -90,7 +71,7 @@ class IngestContract(_message.Message):
     active: _builtins.bool
     link_parent_id: _builtins.str
     """This stored unit becomes a parent of every root of a transfer."""
-    attachment: Global___AttachmentPolicy.ValueType
+    attachment: Global___AttachmentMode.ValueType
     master_mandatory: _builtins.bool
     """Every new object group needs a master."""
     every_usage: _builtins.bool
@@ -107,7 +88,7 @@ class IngestContract(_message.Message):
     @_builtins.property
     def usages(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
-    def formats(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def format_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def profile_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """If not empty, a manifest must name one of these profiles."""
@@ -125,20 +106,20 @@ class IngestContract(_message.Message):
         active: _builtins.bool = ...,
         history: Global___History | None = ...,
         link_parent_id: _builtins.str = ...,
-        attachment: Global___AttachmentPolicy.ValueType = ...,
+        attachment: Global___AttachmentMode.ValueType = ...,
         attachment_root_ids: _abc.Iterable[_builtins.str] | None = ...,
         master_mandatory: _builtins.bool = ...,
         every_usage: _builtins.bool = ...,
         usages: _abc.Iterable[_builtins.str] | None = ...,
         every_format: _builtins.bool = ...,
-        formats: _abc.Iterable[_builtins.str] | None = ...,
+        format_ids: _abc.Iterable[_builtins.str] | None = ...,
         unidentified_formats_allowed: _builtins.bool = ...,
         profile_ids: _abc.Iterable[_builtins.str] | None = ...,
         default_rules: _retention_pb2.Management | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["default_rules", b"default_rules", "history", b"history"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["active", b"active", "attachment", b"attachment", "attachment_root_ids", b"attachment_root_ids", "default_rules", b"default_rules", "description", b"description", "every_format", b"every_format", "every_usage", b"every_usage", "formats", b"formats", "history", b"history", "id", b"id", "link_parent_id", b"link_parent_id", "master_mandatory", b"master_mandatory", "name", b"name", "profile_ids", b"profile_ids", "unidentified_formats_allowed", b"unidentified_formats_allowed", "usages", b"usages"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["active", b"active", "attachment", b"attachment", "attachment_root_ids", b"attachment_root_ids", "default_rules", b"default_rules", "description", b"description", "every_format", b"every_format", "every_usage", b"every_usage", "format_ids", b"format_ids", "history", b"history", "id", b"id", "link_parent_id", b"link_parent_id", "master_mandatory", b"master_mandatory", "name", b"name", "profile_ids", b"profile_ids", "unidentified_formats_allowed", b"unidentified_formats_allowed", "usages", b"usages"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -226,54 +207,6 @@ class AccessContract(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___AccessContract: _TypeAlias = AccessContract  # noqa: Y015
-
-@_typing.final
-class Profile(_message.Message):
-    """An archive profile: a notice, to which a schema for manifests is then attached."""
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    ID_FIELD_NUMBER: _builtins.int
-    NAME_FIELD_NUMBER: _builtins.int
-    DESCRIPTION_FIELD_NUMBER: _builtins.int
-    ACTIVE_FIELD_NUMBER: _builtins.int
-    HISTORY_FIELD_NUMBER: _builtins.int
-    FORMAT_FIELD_NUMBER: _builtins.int
-    SCHEMA_NAME_FIELD_NUMBER: _builtins.int
-    SCHEMA_DIGEST_FIELD_NUMBER: _builtins.int
-    SEDA_VERSION_FIELD_NUMBER: _builtins.int
-    id: _builtins.str
-    name: _builtins.str
-    description: _builtins.str
-    active: _builtins.bool
-    format: Global___ProfileFormat.ValueType
-    schema_name: _builtins.str
-    """Output only. The attached file's name and SHA-256; empty while there is none."""
-    schema_digest: _builtins.str
-    seda_version: _builtins.str
-    """For information, such as "2.2". The schema alone decides which manifests pass."""
-    @_builtins.property
-    def history(self) -> Global___History: ...
-    def __init__(
-        self,
-        *,
-        id: _builtins.str = ...,
-        name: _builtins.str = ...,
-        description: _builtins.str = ...,
-        active: _builtins.bool = ...,
-        history: Global___History | None = ...,
-        format: Global___ProfileFormat.ValueType = ...,
-        schema_name: _builtins.str = ...,
-        schema_digest: _builtins.str = ...,
-        seda_version: _builtins.str = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["history", b"history"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["active", b"active", "description", b"description", "format", b"format", "history", b"history", "id", b"id", "name", b"name", "schema_digest", b"schema_digest", "schema_name", b"schema_name", "seda_version", b"seda_version"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___Profile: _TypeAlias = Profile  # noqa: Y015
 
 @_typing.final
 class History(_message.Message):

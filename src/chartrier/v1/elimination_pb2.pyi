@@ -367,7 +367,7 @@ class Obstacle(_message.Message):
     TYPE_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
     REMEDY_FIELD_NUMBER: _builtins.int
-    AGENCY_FIELD_NUMBER: _builtins.int
+    ORIGINATING_AGENCY_FIELD_NUMBER: _builtins.int
     RULE_ID_FIELD_NUMBER: _builtins.int
     END_DATE_FIELD_NUMBER: _builtins.int
     DECLARED_BY_FIELD_NUMBER: _builtins.int
@@ -378,7 +378,8 @@ class Obstacle(_message.Message):
     message: _builtins.str
     remedy: _builtins.str
     """What would clear it."""
-    agency: _builtins.str
+    originating_agency: _builtins.str
+    """Whose rule or final action it is."""
     rule_id: _builtins.str
     end_date: _builtins.str
     """When it clears by itself."""
@@ -399,7 +400,7 @@ class Obstacle(_message.Message):
         type: Global___ObstacleType.ValueType = ...,
         message: _builtins.str = ...,
         remedy: _builtins.str = ...,
-        agency: _builtins.str = ...,
+        originating_agency: _builtins.str = ...,
         rule_id: _builtins.str = ...,
         end_date: _builtins.str = ...,
         declared_by: _unit_pb2.UnitReference | None = ...,
@@ -409,7 +410,7 @@ class Obstacle(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["declared_by", b"declared_by", "parent", b"parent"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agency", b"agency", "declared_by", b"declared_by", "descendant_count", b"descendant_count", "descendants", b"descendants", "end_date", b"end_date", "message", b"message", "parent", b"parent", "remedy", b"remedy", "rule_id", b"rule_id", "type", b"type"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["declared_by", b"declared_by", "descendant_count", b"descendant_count", "descendants", b"descendants", "end_date", b"end_date", "message", b"message", "originating_agency", b"originating_agency", "parent", b"parent", "remedy", b"remedy", "rule_id", b"rule_id", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -519,11 +520,11 @@ class GetLockResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     HELD_FIELD_NUMBER: _builtins.int
-    SINCE_FIELD_NUMBER: _builtins.int
+    ACQUIRE_TIME_FIELD_NUMBER: _builtins.int
     HOLDER_FIELD_NUMBER: _builtins.int
     held: _builtins.bool
     @_builtins.property
-    def since(self) -> _timestamp_pb2.Timestamp: ...
+    def acquire_time(self) -> _timestamp_pb2.Timestamp: ...
     @_builtins.property
     def holder(self) -> Global___LockHolder:
         """Unset if the lock is free, or if the caller may not know."""
@@ -532,12 +533,12 @@ class GetLockResponse(_message.Message):
         self,
         *,
         held: _builtins.bool = ...,
-        since: _timestamp_pb2.Timestamp | None = ...,
+        acquire_time: _timestamp_pb2.Timestamp | None = ...,
         holder: Global___LockHolder | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["holder", b"holder", "since", b"since"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["acquire_time", b"acquire_time", "holder", b"holder"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["held", b"held", "holder", b"holder", "since", b"since"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["acquire_time", b"acquire_time", "held", b"held", "holder", b"holder"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -3,10 +3,14 @@
 isort:skip_file
 """
 
+from chartrier.v1 import agency_pb2 as _agency_pb2
 from chartrier.v1 import contract_pb2 as _contract_pb2
-from chartrier.v1 import entry_pb2 as _entry_pb2
 from chartrier.v1 import operation_pb2 as _operation_pb2
+from chartrier.v1 import profile_pb2 as _profile_pb2
 from chartrier.v1 import retention_pb2 as _retention_pb2
+from chartrier.v1 import rule_pb2 as _rule_pb2
+from chartrier.v1 import tenant_pb2 as _tenant_pb2
+from chartrier.v1 import version_pb2 as _version_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import field_mask_pb2 as _field_mask_pb2
@@ -107,9 +111,9 @@ class UpdateRulesRequest(_message.Message):
     dry_run: _builtins.bool
     request_id: _builtins.str
     @_builtins.property
-    def added(self) -> _containers.RepeatedCompositeFieldContainer[_entry_pb2.Rule]: ...
+    def added(self) -> _containers.RepeatedCompositeFieldContainer[_rule_pb2.Rule]: ...
     @_builtins.property
-    def changed(self) -> _containers.RepeatedCompositeFieldContainer[_entry_pb2.Rule]: ...
+    def changed(self) -> _containers.RepeatedCompositeFieldContainer[_rule_pb2.Rule]: ...
     @_builtins.property
     def update_mask(self) -> _field_mask_pb2.FieldMask:
         """Applies to each of `changed`."""
@@ -119,8 +123,8 @@ class UpdateRulesRequest(_message.Message):
     def __init__(
         self,
         *,
-        added: _abc.Iterable[_entry_pb2.Rule] | None = ...,
-        changed: _abc.Iterable[_entry_pb2.Rule] | None = ...,
+        added: _abc.Iterable[_rule_pb2.Rule] | None = ...,
+        changed: _abc.Iterable[_rule_pb2.Rule] | None = ...,
         update_mask: _field_mask_pb2.FieldMask | None = ...,
         removed_ids: _abc.Iterable[_builtins.str] | None = ...,
         dry_run: _builtins.bool = ...,
@@ -195,11 +199,11 @@ class ListRulesResponse(_message.Message):
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     @_builtins.property
-    def rules(self) -> _containers.RepeatedCompositeFieldContainer[_entry_pb2.Rule]: ...
+    def rules(self) -> _containers.RepeatedCompositeFieldContainer[_rule_pb2.Rule]: ...
     def __init__(
         self,
         *,
-        rules: _abc.Iterable[_entry_pb2.Rule] | None = ...,
+        rules: _abc.Iterable[_rule_pb2.Rule] | None = ...,
         next_page_token: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
@@ -235,11 +239,11 @@ class GetRuleResponse(_message.Message):
 
     RULE_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def rule(self) -> _entry_pb2.Rule: ...
+    def rule(self) -> _rule_pb2.Rule: ...
     def __init__(
         self,
         *,
-        rule: _entry_pb2.Rule | None = ...,
+        rule: _rule_pb2.Rule | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["rule", b"rule"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -308,9 +312,9 @@ class UpdateAgenciesRequest(_message.Message):
     dry_run: _builtins.bool
     request_id: _builtins.str
     @_builtins.property
-    def added(self) -> _containers.RepeatedCompositeFieldContainer[_entry_pb2.Agency]: ...
+    def added(self) -> _containers.RepeatedCompositeFieldContainer[_agency_pb2.Agency]: ...
     @_builtins.property
-    def changed(self) -> _containers.RepeatedCompositeFieldContainer[_entry_pb2.Agency]: ...
+    def changed(self) -> _containers.RepeatedCompositeFieldContainer[_agency_pb2.Agency]: ...
     @_builtins.property
     def update_mask(self) -> _field_mask_pb2.FieldMask:
         """Applies to each of `changed`."""
@@ -320,8 +324,8 @@ class UpdateAgenciesRequest(_message.Message):
     def __init__(
         self,
         *,
-        added: _abc.Iterable[_entry_pb2.Agency] | None = ...,
-        changed: _abc.Iterable[_entry_pb2.Agency] | None = ...,
+        added: _abc.Iterable[_agency_pb2.Agency] | None = ...,
+        changed: _abc.Iterable[_agency_pb2.Agency] | None = ...,
         update_mask: _field_mask_pb2.FieldMask | None = ...,
         removed_ids: _abc.Iterable[_builtins.str] | None = ...,
         dry_run: _builtins.bool = ...,
@@ -393,11 +397,11 @@ class ListAgenciesResponse(_message.Message):
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     @_builtins.property
-    def agencies(self) -> _containers.RepeatedCompositeFieldContainer[_entry_pb2.Agency]: ...
+    def agencies(self) -> _containers.RepeatedCompositeFieldContainer[_agency_pb2.Agency]: ...
     def __init__(
         self,
         *,
-        agencies: _abc.Iterable[_entry_pb2.Agency] | None = ...,
+        agencies: _abc.Iterable[_agency_pb2.Agency] | None = ...,
         next_page_token: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
@@ -433,11 +437,11 @@ class GetAgencyResponse(_message.Message):
 
     AGENCY_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def agency(self) -> _entry_pb2.Agency: ...
+    def agency(self) -> _agency_pb2.Agency: ...
     def __init__(
         self,
         *,
-        agency: _entry_pb2.Agency | None = ...,
+        agency: _agency_pb2.Agency | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["agency", b"agency"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -929,13 +933,13 @@ class UpdateProfileRequest(_message.Message):
     dry_run: _builtins.bool
     request_id: _builtins.str
     @_builtins.property
-    def profile(self) -> _contract_pb2.Profile: ...
+    def profile(self) -> _profile_pb2.Profile: ...
     @_builtins.property
     def update_mask(self) -> _field_mask_pb2.FieldMask: ...
     def __init__(
         self,
         *,
-        profile: _contract_pb2.Profile | None = ...,
+        profile: _profile_pb2.Profile | None = ...,
         update_mask: _field_mask_pb2.FieldMask | None = ...,
         dry_run: _builtins.bool = ...,
         request_id: _builtins.str = ...,
@@ -1006,11 +1010,11 @@ class ListProfilesResponse(_message.Message):
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     @_builtins.property
-    def profiles(self) -> _containers.RepeatedCompositeFieldContainer[_contract_pb2.Profile]: ...
+    def profiles(self) -> _containers.RepeatedCompositeFieldContainer[_profile_pb2.Profile]: ...
     def __init__(
         self,
         *,
-        profiles: _abc.Iterable[_contract_pb2.Profile] | None = ...,
+        profiles: _abc.Iterable[_profile_pb2.Profile] | None = ...,
         next_page_token: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
@@ -1046,11 +1050,11 @@ class GetProfileResponse(_message.Message):
 
     PROFILE_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def profile(self) -> _contract_pb2.Profile: ...
+    def profile(self) -> _profile_pb2.Profile: ...
     def __init__(
         self,
         *,
-        profile: _contract_pb2.Profile | None = ...,
+        profile: _profile_pb2.Profile | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["profile", b"profile"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -1120,11 +1124,11 @@ class GetTenantSettingsResponse(_message.Message):
 
     SETTINGS_FIELD_NUMBER: _builtins.int
     @_builtins.property
-    def settings(self) -> _entry_pb2.TenantSettings: ...
+    def settings(self) -> _tenant_pb2.TenantSettings: ...
     def __init__(
         self,
         *,
-        settings: _entry_pb2.TenantSettings | None = ...,
+        settings: _tenant_pb2.TenantSettings | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["settings", b"settings"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -1145,13 +1149,13 @@ class UpdateTenantSettingsRequest(_message.Message):
     dry_run: _builtins.bool
     request_id: _builtins.str
     @_builtins.property
-    def settings(self) -> _entry_pb2.TenantSettings: ...
+    def settings(self) -> _tenant_pb2.TenantSettings: ...
     @_builtins.property
     def update_mask(self) -> _field_mask_pb2.FieldMask: ...
     def __init__(
         self,
         *,
-        settings: _entry_pb2.TenantSettings | None = ...,
+        settings: _tenant_pb2.TenantSettings | None = ...,
         update_mask: _field_mask_pb2.FieldMask | None = ...,
         dry_run: _builtins.bool = ...,
         request_id: _builtins.str = ...,
@@ -1193,13 +1197,13 @@ class ListVersionsRequest(_message.Message):
     PART_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     page_token: _builtins.str
-    part: _entry_pb2.Part.ValueType
+    part: _version_pb2.Part.ValueType
     def __init__(
         self,
         *,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
-        part: _entry_pb2.Part.ValueType = ...,
+        part: _version_pb2.Part.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
@@ -1217,11 +1221,11 @@ class ListVersionsResponse(_message.Message):
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     @_builtins.property
-    def versions(self) -> _containers.RepeatedCompositeFieldContainer[_entry_pb2.Version]: ...
+    def versions(self) -> _containers.RepeatedCompositeFieldContainer[_version_pb2.Version]: ...
     def __init__(
         self,
         *,
-        versions: _abc.Iterable[_entry_pb2.Version] | None = ...,
+        versions: _abc.Iterable[_version_pb2.Version] | None = ...,
         next_page_token: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
@@ -1243,7 +1247,7 @@ class CompareVersionsRequest(_message.Message):
     TO_VERSION_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     page_token: _builtins.str
-    part: _entry_pb2.Part.ValueType
+    part: _version_pb2.Part.ValueType
     from_version: _builtins.int
     """By default the one before `to_version`."""
     to_version: _builtins.int
@@ -1253,7 +1257,7 @@ class CompareVersionsRequest(_message.Message):
         *,
         page_size: _builtins.int = ...,
         page_token: _builtins.str = ...,
-        part: _entry_pb2.Part.ValueType = ...,
+        part: _version_pb2.Part.ValueType = ...,
         from_version: _builtins.int = ...,
         to_version: _builtins.int = ...,
     ) -> None: ...
@@ -1273,11 +1277,11 @@ class CompareVersionsResponse(_message.Message):
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     next_page_token: _builtins.str
     @_builtins.property
-    def differences(self) -> _containers.RepeatedCompositeFieldContainer[_entry_pb2.Difference]: ...
+    def differences(self) -> _containers.RepeatedCompositeFieldContainer[_version_pb2.Difference]: ...
     def __init__(
         self,
         *,
-        differences: _abc.Iterable[_entry_pb2.Difference] | None = ...,
+        differences: _abc.Iterable[_version_pb2.Difference] | None = ...,
         next_page_token: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
@@ -1295,7 +1299,7 @@ class ExportVersionRequest(_message.Message):
     PART_FIELD_NUMBER: _builtins.int
     VERSION_FIELD_NUMBER: _builtins.int
     SOURCE_FIELD_NUMBER: _builtins.int
-    part: _entry_pb2.Part.ValueType
+    part: _version_pb2.Part.ValueType
     version: _builtins.int
     """The current one by default."""
     source: _builtins.bool
@@ -1303,7 +1307,7 @@ class ExportVersionRequest(_message.Message):
     def __init__(
         self,
         *,
-        part: _entry_pb2.Part.ValueType = ...,
+        part: _version_pb2.Part.ValueType = ...,
         version: _builtins.int = ...,
         source: _builtins.bool = ...,
     ) -> None: ...

@@ -193,7 +193,7 @@ class ReferentialServiceServicer:
     def ImportRules(self, request, context):
         """Replaces the rules with those of a table, and moves end dates at once. Ends KO on a faulty row,
         a duration below the platform's minimum, or a rule in use that is dropped or changes category.
-        Any other change to a rule in use is a WARNING. Counts `units_moved` and `units_falling_due`.
+        Any other change to a rule in use is a WARNING. Counts `units_redated` and `units_falling_due`.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -27,7 +27,7 @@ class ReferentialServiceStub:
     ImportRules: _grpc.UnaryUnaryMultiCallable[_referential_pb2.ImportRulesRequest, _referential_pb2.ImportRulesResponse]
     """Replaces the rules with those of a table, and moves end dates at once. Ends KO on a faulty row,
     a duration below the platform's minimum, or a rule in use that is dropped or changes category.
-    Any other change to a rule in use is a WARNING. Counts `units_moved` and `units_falling_due`.
+    Any other change to a rule in use is a WARNING. Counts `units_redated` and `units_falling_due`.
     """
     UpdateRules: _grpc.UnaryUnaryMultiCallable[_referential_pb2.UpdateRulesRequest, _referential_pb2.UpdateRulesResponse]
     """Adds, changes and removes some rules, under the checks of an import."""
@@ -109,7 +109,7 @@ class ReferentialServiceServicer(metaclass=_abc_1.ABCMeta):
     ) -> _referential_pb2.ImportRulesResponse:
         """Replaces the rules with those of a table, and moves end dates at once. Ends KO on a faulty row,
         a duration below the platform's minimum, or a rule in use that is dropped or changes category.
-        Any other change to a rule in use is a WARNING. Counts `units_moved` and `units_falling_due`.
+        Any other change to a rule in use is a WARNING. Counts `units_redated` and `units_falling_due`.
         """
 
     @_abc_1.abstractmethod

@@ -16,9 +16,9 @@ from chartrier.ids import as_uuid
 from chartrier.retention.management import FINAL_ACTIONS, NEED_AUTHORIZATION, PROPERTY_NAMES
 from chartrier.retention.rules import Category
 from chartrier.v1 import access_pb2 as pb
-from chartrier.v1.entry_pb2 import Rule
 from chartrier.v1.operation_pb2 import Operation
 from chartrier.v1.retention_pb2 import RULE_CATEGORY_HOLD, HoldTerms, RuleCategory, RuleReference
+from chartrier.v1.rule_pb2 import Rule
 from chartrier.v1.selection_pb2 import Selection
 
 pages = Blueprint("changes", __name__)

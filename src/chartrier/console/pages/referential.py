@@ -15,8 +15,8 @@ from chartrier.console.forms import field, form_page, request_terms, uploaded, w
 from chartrier.console.pages.downloads import download
 from chartrier.console.visit import client
 from chartrier.console.wording import label, t, term
-from chartrier.v1 import entry_pb2
 from chartrier.v1 import referential_pb2 as pb
+from chartrier.v1 import tenant_pb2, version_pb2
 from chartrier.v1.operation_pb2 import Operation
 from chartrier.v1.retention_pb2 import Management, RuleCategory
 
@@ -120,9 +120,9 @@ def _defaults(block: Management) -> str:
 @pages.route("/settings", methods=["GET", "POST"])
 def settings() -> ResponseReturnValue:
     def start() -> Operation:
-        policy = enum_value(entry_pb2.ApprovalPolicy, field("approval"))
+        mode = enum_value(tenant_pb2.ApprovalMode, field("approval"))
         asked = pb.UpdateTenantSettingsRequest(
-            settings=entry_pb2.TenantSettings(approval=policy),
+            settings=tenant_pb2.TenantSettings(approval=mode),
             update_mask=FieldMask(paths=["approval"]),
             **request_terms(),
         )
@@ -141,7 +141,7 @@ def settings() -> ResponseReturnValue:
 
 @pages.get("/<name>/versions")
 def versions(name: str) -> str:
-    part = enum_value(entry_pb2.Part, name.upper())
+    part = enum_value(version_pb2.Part, name.upper())
     listing = pb.ListVersionsRequest(
         part=part, page_size=_PAGE_SIZE, page_token=request.args.get("page", "")
     )
@@ -160,7 +160,7 @@ def versions(name: str) -> str:
 @pages.get("/<name>/export")
 def export(name: str) -> Response:
     asked = pb.ExportVersionRequest(
-        part=enum_value(entry_pb2.Part, name.upper()), version=whole_number("version")
+        part=enum_value(version_pb2.Part, name.upper()), version=whole_number("version")
     )
     file = client().referential.ExportVersion(asked).file
     return download(file.name, [file.content])

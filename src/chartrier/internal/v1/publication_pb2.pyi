@@ -73,11 +73,11 @@ class PublishResponse(_message.Message):
     ACCEPTED_FIELD_NUMBER: _builtins.int
     FINDINGS_FIELD_NUMBER: _builtins.int
     REWORDED_RULE_IDS_IN_USE_FIELD_NUMBER: _builtins.int
-    UNITS_MOVED_FIELD_NUMBER: _builtins.int
+    UNITS_REDATED_FIELD_NUMBER: _builtins.int
     UNITS_FALLING_DUE_FIELD_NUMBER: _builtins.int
     accepted: _builtins.bool
     """False after a dry run too."""
-    units_moved: _builtins.int
+    units_redated: _builtins.int
     """Units with an end date that moves."""
     units_falling_due: _builtins.int
     """Units whose verdict today becomes DESTROY."""
@@ -97,12 +97,12 @@ class PublishResponse(_message.Message):
         accepted: _builtins.bool = ...,
         findings: _abc.Iterable[_operation_pb2.Finding] | None = ...,
         reworded_rule_ids_in_use: _abc.Iterable[_builtins.str] | None = ...,
-        units_moved: _builtins.int = ...,
+        units_redated: _builtins.int = ...,
         units_falling_due: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "findings", b"findings", "reworded_rule_ids_in_use", b"reworded_rule_ids_in_use", "units_falling_due", b"units_falling_due", "units_moved", b"units_moved"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "findings", b"findings", "reworded_rule_ids_in_use", b"reworded_rule_ids_in_use", "units_falling_due", b"units_falling_due", "units_redated", b"units_redated"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -24,9 +24,10 @@ _sym_db = _symbol_database.Default()
 
 from chartrier.v1 import contract_pb2 as chartrier_dot_v1_dot_contract__pb2
 from chartrier.v1 import permission_pb2 as chartrier_dot_v1_dot_permission__pb2
+from chartrier.v1 import profile_pb2 as chartrier_dot_v1_dot_profile__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$chartrier/internal/v1/snapshot.proto\x12\x15\x63hartrier.internal.v1\x1a\x1b\x63hartrier/v1/contract.proto\x1a\x1d\x63hartrier/v1/permission.proto\"X\n\x12GetSnapshotRequest\x12\x1a\n\x12ingest_contract_id\x18\x01 \x01(\t\x12\x12\n\nprofile_id\x18\x02 \x01(\t\x12\x12\n\nagency_ids\x18\x03 \x03(\t\"\xc6\x01\n\x13GetSnapshotResponse\x12\x35\n\x0fingest_contract\x18\x01 \x01(\x0b\x32\x1c.chartrier.v1.IngestContract\x12&\n\x07profile\x18\x02 \x01(\x0b\x32\x15.chartrier.v1.Profile\x12\x16\n\x0eprofile_schema\x18\x03 \x01(\x0c\x12\x18\n\x10\x66ound_agency_ids\x18\x04 \x03(\t\x12\x1e\n\x16\x64\x65\x61\x63tivated_agency_ids\x18\x05 \x03(\t2\x85\x01\n\x0fSnapshotService\x12r\n\x0bGetSnapshot\x12).chartrier.internal.v1.GetSnapshotRequest\x1a*.chartrier.internal.v1.GetSnapshotResponse\"\x0c\xea\xe0\x18\x08\x12\x06ingestb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$chartrier/internal/v1/snapshot.proto\x12\x15\x63hartrier.internal.v1\x1a\x1b\x63hartrier/v1/contract.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1a\x63hartrier/v1/profile.proto\"X\n\x12GetSnapshotRequest\x12\x1a\n\x12ingest_contract_id\x18\x01 \x01(\t\x12\x12\n\nprofile_id\x18\x02 \x01(\t\x12\x12\n\nagency_ids\x18\x03 \x03(\t\"\xc6\x01\n\x13GetSnapshotResponse\x12\x35\n\x0fingest_contract\x18\x01 \x01(\x0b\x32\x1c.chartrier.v1.IngestContract\x12&\n\x07profile\x18\x02 \x01(\x0b\x32\x15.chartrier.v1.Profile\x12\x16\n\x0eprofile_schema\x18\x03 \x01(\x0c\x12\x18\n\x10\x66ound_agency_ids\x18\x04 \x03(\t\x12\x1e\n\x16\x64\x65\x61\x63tivated_agency_ids\x18\x05 \x03(\t2\x85\x01\n\x0fSnapshotService\x12r\n\x0bGetSnapshot\x12).chartrier.internal.v1.GetSnapshotRequest\x1a*.chartrier.internal.v1.GetSnapshotResponse\"\x0c\xea\xe0\x18\x08\x12\x06ingestb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,10 +36,10 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_SNAPSHOTSERVICE'].methods_by_name['GetSnapshot']._loaded_options = None
   _globals['_SNAPSHOTSERVICE'].methods_by_name['GetSnapshot']._serialized_options = b'\352\340\030\010\022\006ingest'
-  _globals['_GETSNAPSHOTREQUEST']._serialized_start=123
-  _globals['_GETSNAPSHOTREQUEST']._serialized_end=211
-  _globals['_GETSNAPSHOTRESPONSE']._serialized_start=214
-  _globals['_GETSNAPSHOTRESPONSE']._serialized_end=412
-  _globals['_SNAPSHOTSERVICE']._serialized_start=415
-  _globals['_SNAPSHOTSERVICE']._serialized_end=548
+  _globals['_GETSNAPSHOTREQUEST']._serialized_start=151
+  _globals['_GETSNAPSHOTREQUEST']._serialized_end=239
+  _globals['_GETSNAPSHOTRESPONSE']._serialized_start=242
+  _globals['_GETSNAPSHOTRESPONSE']._serialized_end=440
+  _globals['_SNAPSHOTSERVICE']._serialized_start=443
+  _globals['_SNAPSHOTSERVICE']._serialized_end=576
 # @@protoc_insertion_point(module_scope)

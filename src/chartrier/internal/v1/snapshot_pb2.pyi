@@ -4,6 +4,7 @@ isort:skip_file
 """
 
 from chartrier.v1 import contract_pb2 as _contract_pb2
+from chartrier.v1 import profile_pb2 as _profile_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -61,7 +62,7 @@ class GetSnapshotResponse(_message.Message):
         """Active or not."""
 
     @_builtins.property
-    def profile(self) -> _contract_pb2.Profile:
+    def profile(self) -> _profile_pb2.Profile:
         """Active or not."""
 
     @_builtins.property
@@ -74,7 +75,7 @@ class GetSnapshotResponse(_message.Message):
         self,
         *,
         ingest_contract: _contract_pb2.IngestContract | None = ...,
-        profile: _contract_pb2.Profile | None = ...,
+        profile: _profile_pb2.Profile | None = ...,
         profile_schema: _builtins.bytes = ...,
         found_agency_ids: _abc.Iterable[_builtins.str] | None = ...,
         deactivated_agency_ids: _abc.Iterable[_builtins.str] | None = ...,

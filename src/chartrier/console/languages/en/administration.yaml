@@ -65,7 +65,7 @@ contract:
   every_usage: Every usage
   usages: Usages
   every_format: Every format
-  formats: Formats
+  format_ids: Formats
   unidentified_formats_allowed: Unidentified formats allowed
   profile_ids: Archive profiles
   default_rules: Default rules
@@ -197,5 +197,5 @@ count:
   added: Added
   changed: Changed
   removed: Removed
-  units_moved: Units whose end date moves
+  units_redated: Units whose end date moves
   units_falling_due: Units that fall due

@@ -103,7 +103,7 @@ Party:
   ORIGINATING_AGENCY: Originating agency
   CONTROL_AUTHORITY: Control authority
 
-ApprovalPolicy:
+ApprovalMode:
   NEVER: Never
   WHEN_NEEDED: For the units that say they need one
   ALWAYS: Always
@@ -138,7 +138,7 @@ DifferenceKind:
   CHANGED: Changed
   REMOVED: Removed
 
-AttachmentPolicy:
+AttachmentMode:
   AUTHORIZED: Allowed
   REQUIRED: Required
   UNAUTHORIZED: Forbidden

@@ -66,7 +66,7 @@ contract:
   every_usage: Tous les usages
   usages: Usages
   every_format: Tous les formats
-  formats: Formats
+  format_ids: Formats
   unidentified_formats_allowed: Formats non identifiés admis
   profile_ids: Profils d’archivage
   default_rules: Règles par défaut
@@ -198,5 +198,5 @@ count:
   added: Ajouts
   changed: Modifications
   removed: Suppressions
-  units_moved: Unités dont l’échéance change
+  units_redated: Unités dont l’échéance change
   units_falling_due: Unités qui arrivent à échéance

@@ -103,7 +103,7 @@ Party:
   ORIGINATING_AGENCY: Service producteur
   CONTROL_AUTHORITY: Autorité de contrôle
 
-ApprovalPolicy:
+ApprovalMode:
   NEVER: Jamais
   WHEN_NEEDED: Pour les unités qui le demandent
   ALWAYS: Toujours
@@ -138,7 +138,7 @@ DifferenceKind:
   CHANGED: Modification
   REMOVED: Suppression
 
-AttachmentPolicy:
+AttachmentMode:
   AUTHORIZED: Autorisé
   REQUIRED: Obligatoire
   UNAUTHORIZED: Interdit
