@@ -42,7 +42,7 @@ class Reader:
         }
         stand.load("AccessContracts", json.dumps([contract]))
         self._access = Client(
-            stand.platform.endpoint, tenant=stand.tenant, contract="READER"
+            stand.platform.endpoint, tenant=stand.tenant, access_contract="READER"
         ).access
         self._random = Random(0)
         self._items, self._series, self._accessions = (

@@ -213,7 +213,7 @@ def test_a_contract_limits_the_usages_and_logs_the_downloads(archive):
 
 def test_an_unknown_or_inactive_contract_shows_nothing(archive, connection, tenant):
     inactive = archive.under_contract(Status="INACTIVE")
-    unknown = Client(connection, tenant=tenant, contract="NOPE")
+    unknown = Client(connection, tenant=tenant, access_contract="NOPE")
 
     with fails("PERMISSION_DENIED", saying="not active"):
         inactive.titles()

@@ -17,7 +17,7 @@ def due_series(module_archive):
     ("slip", "at_fault"),
     [
         (["--agency", ""], "--agency"),
-        (["--request", ""], "--request"),
+        (["--destruction-request", ""], "--destruction-request"),
         (["--text", "--dry-run"], "--text"),
         (["--text", "Invoices", "--text", "File"], "--text"),
         (["--depth", "0"], "--depth"),

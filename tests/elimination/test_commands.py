@@ -61,7 +61,7 @@ def test_the_procedure_runs_from_an_analysis_to_a_certificate(archive, cli, tmp_
     run("requests", "approve", request, "--as", "agency", "--user", "Björn")
     assert "awaited" in run("requests", "get", request)
     run("requests", "approve", request, "--as", "authority", "--user", "Carole")
-    run("eliminate", "--request", request, "--yes")
+    run("eliminate", "--destruction-request", request, "--yes")
     run("requests", "export", request, "certificate", "-o", tmp_path / "certificate.html")
 
     assert archive.titles() == {"Contract"}

@@ -40,7 +40,7 @@ def test_each_folder_and_file_is_a_unit_in_the_order_people_expect(pack, folder)
 
 
 def test_options_say_who_sends_it_and_under_which_rules(pack, folder):
-    options = "--appraisal-rule APP-1 --final-action Destroy --access-rule ACC-1 --seda 2.1"
+    options = "--appraisal-rule APP-1 --final-action Destroy --access-rule ACC-1 --seda-version 2.1"
     more = "--start-date 2010-12-31 --submission-agency IT --profile PR-1 --message-id M-1"
     package = pack(folder({"a.txt": "a"}), *options.split(), *more.split()).package
 

@@ -19,9 +19,9 @@ def test_packed_manifests_are_valid_in_every_version(pack, folder, version):
     scheme = ("--ingest-contract", "IC-1", "--kind", "holding-scheme")
 
     for packed in (
-        pack(records, *RULES, "--seda", version),
-        pack(SAMPLE_PLAN, *RULES, "--seda", version),
-        pack(SAMPLE_PLAN, "--seda", version, sender=scheme),
+        pack(records, *RULES, "--seda-version", version),
+        pack(SAMPLE_PLAN, *RULES, "--seda-version", version),
+        pack(SAMPLE_PLAN, "--seda-version", version, sender=scheme),
     ):
         assert schema_errors(packed.package.manifest) == []
 

@@ -54,7 +54,7 @@ def test_a_fault_says_where_what_and_what_to_do(cli, tmp_path):
 
 def test_lists_and_comparisons_are_readable(run):
     run("rules import docs/samples/rules.csv")
-    run("rules change APP-1 --duration '1 year'")
+    run("rules update APP-1 --duration '1 year'")
 
     assert run("rules list --search comptables").split()[4:8] == ["APP-1", "appraisal", "1", "year"]
     assert "RuleDuration: 10 → 1" in run("rules compare")
@@ -64,9 +64,8 @@ def test_lists_and_comparisons_are_readable(run):
     ("line", "cause"),
     [
         ("rules import missing.csv", "missing.csv: No such file"),
-        ("rules change A", "Give --category"),
-        ("rules change A --duration 10", "not a duration"),
-        ("rules list --category long", "not one of: storage"),
+        ("rules update A", "Give --category"),
+        ("rules update A --duration 10", "not a duration"),
         ("agencies update A --set colour=blue", "not FIELD=VALUE"),
         ("agencies update A --set id=B", "not a field that can change"),
         ("contracts update access A --set active=maybe", "--set active"),

@@ -89,7 +89,7 @@ class Archive:
         }
         self.import_file("AccessContracts", json.dumps([contract | fields]))
         self.units()
-        seen = Client(self.client.connection, tenant=self.client.tenant, contract=name)
+        seen = Client(self.client.connection, tenant=self.client.tenant, access_contract=name)
         return Archive(seen, self._ids)
 
     def ingest(self, *stories, kind="sip", check=True, **options):

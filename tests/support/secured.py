@@ -73,7 +73,7 @@ class SecuredPlatform(LocalPlatform):
     def application(self, name, tenant, *roles, contract="", **terms):
         """A client of a new application with these roles on the tenant."""
         self.certificates.add_application(name, grant(tenant, *roles, **terms))
-        return self.client(name, tenant, contract=contract)
+        return self.client(name, tenant, access_contract=contract)
 
     def stop(self):
         while self._clients:

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 import typer
 from google.protobuf.field_mask_pb2 import FieldMask
 
-from chartrier.cli.options import command
+from chartrier.cli.connection import Connected
+from chartrier.cli.options import Id, command
 from chartrier.cli.referential import (
     Assignments,
     Change,
-    Id,
     InputFile,
     Search,
     add_version_commands,
@@ -17,7 +17,7 @@ from chartrier.cli.referential import (
     file_from,
     show_entry,
 )
-from chartrier.cli.terminal import Connected, Terminal
+from chartrier.cli.terminal import Terminal
 from chartrier.client import pages
 from chartrier.v1 import referential_pb2 as pb
 from chartrier.v1.agency_pb2 import Agency

@@ -1,20 +1,9 @@
 """`chartrier analyse`."""
 
-from typing import Annotated
-
-import typer
-
-from chartrier.cli.options import command
+from chartrier.cli.connection import Connected
+from chartrier.cli.options import Day, RequestId, Threshold, command
 from chartrier.cli.selection import Selected
-from chartrier.cli.terminal import Connected, RequestId, Threshold
 from chartrier.v1.elimination_pb2 import AnalyseRequest
-
-Day = Annotated[
-    str,
-    typer.Option(
-        "--date", metavar="DAY", show_default=False, help="The day to judge on; by default today."
-    ),
-]
 
 
 @command

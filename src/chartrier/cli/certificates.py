@@ -1,4 +1,4 @@
-"""`chartrier certificates` and `chartrier whoami`."""
+"""`chartrier certificates`."""
 
 import re
 from datetime import timedelta
@@ -7,22 +7,19 @@ from typing import Annotated
 
 import typer
 
-from chartrier.cli.options import command
-from chartrier.cli.terminal import CommandError, Connected, bare
+from chartrier.cli.terminal import CommandError
 from chartrier.client.connection import SERVICES
-from chartrier.v1.caller_pb2 import GetCallerRequest
-from chartrier.v1.permission_pb2 import Role
 
 
 def certificates(
     folder: Annotated[Path, typer.Argument(help="Where the authority and its certificates go.")],
     callers: Annotated[
         list[str] | None,
-        typer.Option("--caller", help="Issue only this caller's certificate. May be repeated."),
+        typer.Option("--caller", help="Issue only this caller's certificate; repeatable."),
     ] = None,
     hosts: Annotated[
         list[str] | None,
-        typer.Option("--host", help="Another name or address of the services. May be repeated."),
+        typer.Option("--host", help="Another name or address of the services; repeatable."),
     ] = None,
     days: Annotated[int, typer.Option(min=1, max=3650, help="How long they are valid.")] = 90,
 ) -> None:
@@ -49,31 +46,3 @@ def certificates(
     if not (grants := folder / "grants.yaml").exists():
         grants.write_text(TRIAL_GRANTS)
     typer.echo(f"What each may do is in {grants}.")
-
-
-@command
-def whoami(terminal: Connected) -> None:
-    """Show who the services take you for, and your tenants, roles and contracts."""
-    caller = terminal.client.caller.GetCaller(GetCallerRequest()).caller
-    if terminal.as_json:
-        terminal.emit(caller)
-        return
-    notes = (
-        caller.application and f"through {caller.application}",
-        caller.platform_operator and "platform operator",
-        caller.acts_for_users and "acts for users",
-    )
-    terminal.say(", ".join([caller.name, *(note for note in notes if note)]))
-    terminal.show(
-        caller.grants,
-        {
-            "Tenants": lambda g: "all" if g.every_tenant else ", ".join(map(str, g.tenants)),
-            "Roles": lambda g: ", ".join(bare(Role, role).lower() for role in g.roles),
-            "Access contracts": lambda g: (
-                "any, or none" if g.without_contract else ", ".join(g.access_contract_ids)
-            ),
-            "Ingest contracts": lambda g: (
-                "all" if g.every_ingest_contract else ", ".join(g.ingest_contract_ids)
-            ),
-        },
-    )

@@ -1,19 +1,17 @@
 """The commands that take objects and exports out of the archive."""
 
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from chartrier.cli.connection import Connected
 from chartrier.cli.files import save
-from chartrier.cli.options import command
+from chartrier.cli.options import Id, Output, command
 from chartrier.cli.selection import Selected
-from chartrier.cli.terminal import Connected
+from chartrier.cli.words import moment
 from chartrier.client import pages
 from chartrier.v1 import access_pb2 as pb
-
-Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write; - for stdout.")]
 
 
 class Format(StrEnum):
@@ -24,10 +22,10 @@ class Format(StrEnum):
 @command
 def download(
     terminal: Connected,
-    unit_id: Annotated[str, typer.Argument(metavar="ID")],
+    unit_id: Id,
     output: Output,
-    usage: str = "BinaryMaster",
-    version: Annotated[int, typer.Option(min=0, max=2**31 - 1, help="0 for the latest.")] = 0,
+    usage: Annotated[str, typer.Option(help="Such as Dissemination.")] = "BinaryMaster",
+    version: Annotated[int, typer.Option(min=0, help="0 for the latest.")] = 0,
 ) -> None:
     """Save one of a unit's objects, checked against its digest."""
     request = pb.ReadObjectRequest(unit_id=unit_id, usage=usage, version=version)
@@ -63,7 +61,7 @@ def access_log(terminal: Connected) -> None:
     terminal.show(
         (each for page in listed for each in page.downloads),
         {
-            "Time (UTC)": lambda each: f"{each.time.ToDatetime():%Y-%m-%d %H:%M:%S}",
+            "Time (UTC)": lambda each: moment(each.time),
             "Caller": lambda each: each.caller,
             "Contract": lambda each: each.access_contract_id,
             "Unit": lambda each: each.unit_id,

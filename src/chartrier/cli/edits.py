@@ -6,36 +6,32 @@ from typing import Annotated, Any
 import typer
 from google.protobuf.struct_pb2 import Struct
 
-from chartrier.cli.options import BuiltBy, command
+from chartrier.cli.connection import Connected
+from chartrier.cli.final_actions import FinalAction, StorageAction, final_actions
+from chartrier.cli.options import BuiltBy, DryRun, Repeated, RequestId, Threshold, command, option
 from chartrier.cli.selection import Selected
-from chartrier.cli.terminal import CommandError, Connected, DryRun, RequestId, Threshold, bare
+from chartrier.cli.terminal import CommandError
+from chartrier.cli.words import enum_value
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.retention_pb2 import (
-    RULE_CATEGORY_APPRAISAL,
     RULE_CATEGORY_CLASSIFICATION,
-    RULE_CATEGORY_STORAGE,
     RuleCategory,
     RuleReference,
 )
 
-_CATEGORIES = {bare(RuleCategory, number).lower(): number for number in RuleCategory.values()[1:]}
-Repeated = list[str] | None
 
-
-def _option(name: str, metavar: str, summary: str, panel: str = "Management") -> Any:
-    return typer.Option(
-        name, metavar=metavar, help=summary, show_default=False, rich_help_panel=panel
-    )
+def _option(name: str, metavar: str, summary: str) -> Any:
+    return option(name, metavar, summary, "Management")
 
 
 def _content(
     values: Annotated[
         Repeated,
-        _option("--set", "FIELD=TEXT", "Replace a field; repeat it for a list.", "Content"),
+        option("--set", "FIELD=TEXT", "Replace a field; repeat it for a list.", "Content"),
     ] = None,
-    unset: Annotated[Repeated, _option("--unset", "FIELD", "Remove a field.", "Content")] = None,
+    unset: Annotated[Repeated, option("--unset", "FIELD", "Remove a field.", "Content")] = None,
     content: Annotated[
-        str, _option("--content", "JSON", "Fields to replace, nested ones too.", "Content")
+        str, option("--content", "JSON", "Fields to replace, nested ones too.", "Content")
     ] = "{}",
 ) -> Struct:
     try:
@@ -68,12 +64,8 @@ def _management(
     start: Annotated[
         Repeated, _option("--start-date", "CATEGORY:RULE=DAY", "With no DAY, remove the date.")
     ] = None,
-    final_action: Annotated[
-        str, _option("--final-action", "ACTION", "Of appraisal: Keep or Destroy.")
-    ] = "",
-    storage_action: Annotated[
-        str, _option("--storage-action", "ACTION", "RestrictAccess, Transfer or Copy.")
-    ] = "",
+    final_action: FinalAction = None,
+    storage_action: StorageAction = None,
     block: Annotated[Repeated, _option("--block", "CATEGORY:RULE", "Do not inherit it.")] = None,
     unblock: Annotated[Repeated, _option("--unblock", "CATEGORY:RULE", "Inherit it again.")] = None,
     prevent: Annotated[
@@ -93,29 +85,26 @@ def _management(
     ] = "",
 ) -> pb.ManagementEdit:
     edit = pb.ManagementEdit(
-        clear_categories=map(_category, clear or ()),
+        clear_categories=_categories("--clear", clear),
         remove_rules=[_rule("--remove-rule", text) for text in remove or ()],
         unblock_rules=[_rule("--unblock", text) for text in unblock or ()],
         block_rules=[_rule("--block", text) for text in block or ()],
-        allow_inheritance=map(_category, allow or ()),
-        prevent_inheritance=map(_category, prevent or ()),
+        allow_inheritance=_categories("--allow-inheritance", allow),
+        prevent_inheritance=_categories("--prevent-inheritance", prevent),
     )
     for text in add or ():
         named, _, day = text.partition("@")
         rule = _rule("--add-rule", named)
         edit.add_rules.add(category=rule.category, rule_id=rule.rule_id, start_date=day)
-    for option, texts, field, example in (
+    for flag, texts, field, example in (
         ("--start-date", start, "start_date", "appraisal:APP-1=2020-01-01"),
         ("--replace-rule", replace, "new_rule_id", "appraisal:APP-1=APP-2"),
     ):
         for text in texts or ():
-            named, value = _halves(option, text, "=", example)
-            rule = _rule(option, named)
+            named, value = _halves(flag, text, "=", example)
+            rule = _rule(flag, named)
             edit.change_rules.add(category=rule.category, rule_id=rule.rule_id, **{field: value})
-    actions = {RULE_CATEGORY_APPRAISAL: final_action, RULE_CATEGORY_STORAGE: storage_action}
-    for category, action in actions.items():
-        if action:
-            edit.set_properties.add(category=category, name="FinalAction", value=action)
+    edit.set_properties.extend(final_actions(final_action, storage_action))
     for text in classification or ():
         name, value = _halves("--classification", text, "=", "ClassificationLevel=Secret")
         edit.set_properties.add(category=RULE_CATEGORY_CLASSIFICATION, name=name, value=value)
@@ -125,22 +114,20 @@ def _management(
     return edit
 
 
-def _halves(option: str, text: str, separator: str, example: str) -> tuple[str, str]:
+def _halves(flag: str, text: str, separator: str, example: str) -> tuple[str, str]:
     left, found, right = text.partition(separator)
     if not found:
-        raise CommandError(f'{option}: "{text}" has no "{separator}". Write it as {example}.')
+        raise CommandError(f'{flag}: "{text}" has no "{separator}". Write it as {example}.')
     return left, right
 
 
-def _category(name: str) -> RuleCategory.ValueType:
-    if (key := name.lower().removesuffix("rule")) not in _CATEGORIES:
-        raise CommandError(f'"{name}" is not a category. Use {", ".join(_CATEGORIES)}.')
-    return _CATEGORIES[key]
+def _categories(flag: str, names: Repeated) -> list[RuleCategory.ValueType]:
+    return [enum_value(RuleCategory.DESCRIPTOR, name, flag) for name in names or ()]
 
 
-def _rule(option: str, text: str) -> RuleReference:
-    category, rule_id = _halves(option, text, ":", "appraisal:APP-1")
-    return RuleReference(category=_category(category), rule_id=rule_id)
+def _rule(flag: str, text: str) -> RuleReference:
+    name, rule_id = _halves(flag, text, ":", "appraisal:APP-1")
+    return RuleReference(category=enum_value(RuleCategory.DESCRIPTOR, name, flag), rule_id=rule_id)
 
 
 @command
@@ -171,8 +158,8 @@ def edit(
 def move(
     terminal: Connected,
     selection: Selected,
-    old: Annotated[Repeated, _option("--from", "ID", "A parent to remove.", "Options")] = None,
-    new: Annotated[Repeated, _option("--to", "ID", "A parent to add.", "Options")] = None,
+    old: Annotated[Repeated, option("--from", "ID", "A parent to remove.")] = None,
+    new: Annotated[Repeated, option("--to", "ID", "A parent to add.")] = None,
     threshold: Threshold = 0,
     dry_run: DryRun = False,
     request_id: RequestId = "",

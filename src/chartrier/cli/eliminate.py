@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from chartrier.cli.analyse import Day
-from chartrier.cli.options import command
+from chartrier.cli.connection import Connected
+from chartrier.cli.options import Day, RequestId, Threshold, command
 from chartrier.cli.selection import Narrowed, require_named
-from chartrier.cli.terminal import CommandError, Connected, RequestId, Terminal, Threshold
+from chartrier.cli.terminal import CommandError, Terminal
+from chartrier.cli.words import units_in_words
 from chartrier.v1 import elimination_pb2 as pb
 from chartrier.v1.operation_pb2 import SEVERITY_ERROR
 
@@ -28,10 +29,10 @@ def eliminate(
     approved: Annotated[
         str,
         typer.Option(
-            "--request",
+            "--destruction-request",
             metavar="ID",
             show_default=False,
-            help="An approved destruction request. A selection then only narrows its list.",
+            help="One that is approved. A selection then only narrows its list.",
         ),
     ] = "",
     day: Day = "",
@@ -65,7 +66,7 @@ def _confirm(terminal: Terminal, request: pb.EliminateRequest) -> None:
     preview = _preview(terminal, request)
     if not preview.to_delete:
         raise CommandError("Nothing would be destroyed, so no elimination was started.")
-    if not typer.confirm(f"Destroy {_units(preview.to_delete)} for good?", err=True):
+    if not typer.confirm(f"Destroy {units_in_words(preview.to_delete)} for good?", err=True):
         raise CommandError("Nothing was destroyed.")
     # While the question waited, midnight may have passed or the selection may have grown.
     request.date, request.threshold = preview.date, preview.selected
@@ -80,7 +81,7 @@ def _preview(terminal: Terminal, request: pb.EliminateRequest) -> pb.PreviewElim
         sys.stdout.buffer.flush()
     else:
         if not refused:
-            selected = _units(preview.selected)
+            selected = units_in_words(preview.selected)
             terminal.say(
                 f"On {preview.date}, {preview.to_delete:,} of {selected} would go.", "bold"
             )
@@ -90,7 +91,3 @@ def _preview(terminal: Terminal, request: pb.EliminateRequest) -> pb.PreviewElim
     if refused:
         raise typer.Exit(1)
     return preview
-
-
-def _units(count: int) -> str:
-    return f"{count:,} unit{'' if count == 1 else 's'}"

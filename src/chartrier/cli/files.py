@@ -2,8 +2,11 @@
 
 import os
 import sys
-from collections.abc import Iterable
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 
 def save(path: Path | None, chunks: Iterable[bytes]) -> None:
@@ -13,14 +16,24 @@ def save(path: Path | None, chunks: Iterable[bytes]) -> None:
         return
     # A device or a pipe must be written to, not replaced.
     is_special = path.exists() and not path.is_file()
-    draft = path if is_special else path.with_name(f".{path.name}.{os.getpid()}.part")
+    with path.open("wb") if is_special else whole_file(path) as file:
+        file.writelines(chunks)
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[IO[bytes]]:
+    """A file that takes its name only once it is complete, and otherwise leaves no trace."""
+    draft = path.with_name(f".chartrier-{uuid.uuid4().hex}.part")
     try:
-        with draft.open("wb") as file:
-            file.writelines(chunks)
-        if not is_special:
-            draft.replace(path)
+        with draft.open("xb") as out:
+            yield out
+            out.flush()
+            os.fsync(out.fileno())
+        draft.replace(path)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        if error.filename in (None, str(draft)):
+            error.filename = str(path)
+        raise
     finally:
-        if not is_special:
-            draft.unlink(missing_ok=True)
+        if os.path.lexists(draft):
+            draft.unlink()

@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from chartrier.cli.analyse import Day
-from chartrier.cli.options import command
+from chartrier.cli.connection import Connected
+from chartrier.cli.options import Day, command
 from chartrier.cli.selection import Narrowed, is_named
-from chartrier.cli.terminal import Connected, Terminal, plain
+from chartrier.cli.terminal import Terminal
+from chartrier.cli.words import plain
 from chartrier.v1 import elimination_pb2 as pb
 
 _BAR_WIDTH = 30
@@ -31,12 +32,10 @@ def forecast(
         for line in answer.lines:
             terminal.emit(line)
     elif answer.lines:
-        show_forecast(terminal, answer, years, by_bytes)
+        _chart(terminal, answer, years, by_bytes)
 
 
-def show_forecast(
-    terminal: Terminal, answer: pb.ForecastResponse, years: int = 20, by_bytes: bool = False
-) -> None:
+def _chart(terminal: Terminal, answer: pb.ForecastResponse, years: int, by_bytes: bool) -> None:
     from rich.filesize import decimal
     from rich.table import Table
     from rich.text import Text

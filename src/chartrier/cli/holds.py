@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from chartrier.cli.options import command
+from chartrier.cli.connection import Connected
+from chartrier.cli.options import DryRun, RequestId, Threshold, command
 from chartrier.cli.selection import Selected
-from chartrier.cli.terminal import Connected, DryRun, RequestId, Threshold
 from chartrier.client import pages
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.retention_pb2 import HoldTerms

@@ -1,23 +1,17 @@
 """`chartrier ingest` and `chartrier reply`."""
 
 import os
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from chartrier.cli.connection import Connected
 from chartrier.cli.files import save
-from chartrier.cli.options import command
-from chartrier.cli.terminal import (
-    CommandError,
-    Connected,
-    DryRun,
-    RequestId,
-    Terminal,
-    plain,
-    succeeded,
-)
+from chartrier.cli.options import DryRun, OperationId, OptionalOutput, RequestId, command
+from chartrier.cli.progress import progress_bar
+from chartrier.cli.terminal import CommandError, Terminal, succeeded
+from chartrier.cli.words import plain
 from chartrier.packing.kinds import Kind
 from chartrier.v1.operation_pb2 import Operation
 
@@ -50,25 +44,13 @@ def send(
     terminal: Terminal, file: Path, kind: str, *, dry_run: bool = False, request_id: str = ""
 ) -> Operation:
     """Uploads a package, with a progress bar on a terminal, and returns its started operation."""
-    if not sys.stderr.isatty():
-        return terminal.client.transfer(file, kind=kind, dry_run=dry_run, request_id=request_id)
-    from rich import progress
-    from rich.console import Console
-
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.DownloadColumn(),
-        progress.TimeRemainingColumn(),
-    )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(f"sending {plain(file.name)}", total=file.stat().st_size or None)
+    with progress_bar(f"sending {plain(file.name)}", file.stat().st_size) as update:
         return terminal.client.transfer(
             file,
             kind=kind,
             dry_run=dry_run,
             request_id=request_id,
-            on_sent=lambda size: bar.advance(task, size),
+            on_sent=lambda size: update(advance=size),
         )
 
 
@@ -82,12 +64,6 @@ def _require_readable(file: Path) -> None:
 
 
 @command
-def reply(
-    terminal: Connected,
-    operation_id: Annotated[str, typer.Argument(metavar="OPERATION")],
-    output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A file; by default standard output.")
-    ] = None,
-) -> None:
+def reply(terminal: Connected, operation_id: OperationId, output: OptionalOutput = None) -> None:
     """Write the ArchiveTransferReply of an ingest, accepted or refused."""
     save(output, terminal.client.reply(operation_id))

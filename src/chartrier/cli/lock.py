@@ -1,7 +1,8 @@
 """`chartrier lock`."""
 
+from chartrier.cli.connection import Connected
 from chartrier.cli.options import command
-from chartrier.cli.terminal import Connected, bare
+from chartrier.cli.words import bare, moment
 from chartrier.v1.elimination_pb2 import GetLockRequest
 from chartrier.v1.operation_pb2 import OperationKind
 
@@ -10,7 +11,7 @@ from chartrier.v1.operation_pb2 import OperationKind
 def lock(terminal: Connected) -> None:
     """Show which elimination or move holds the platform lock, and since when."""
     state = terminal.client.elimination.GetLock(GetLockRequest())
-    since = f"since {state.acquire_time.ToDatetime():%Y-%m-%d %H:%M:%S} UTC"
+    since = f"since {moment(state.acquire_time)} UTC"
     holder = state.holder
     if terminal.as_json:
         terminal.emit(state)

@@ -10,35 +10,44 @@ import typer
 
 # Only the module of the command that is run gets imported, which keeps start-up short.
 COMMANDS = {
-    "demo": ("demo:demo", "See the whole job done on a sample archive."),
-    "serve": ("serve:serve", "Run the whole platform on a folder, or one service."),
-    "status": ("status:status", "Check that the four services answer."),
-    "rules": ("rules:app", "Import, search and change the rules; list their versions."),
-    "agencies": ("agencies:app", "Import, search and change the agencies."),
-    "contracts": ("contracts:app", "Import and change ingest and access contracts."),
-    "profiles": ("profiles:app", "Import archive profiles, and attach their schemas."),
-    "settings": ("settings:app", "Show and change the tenant's approval mode and default rules."),
-    "pack": ("pack:pack", "Build a SEDA package from a folder or a plan table."),
-    "units": ("units:app", "Find, read, edit, move and export units."),
-    "hold": ("holds:app", "Place, lift and list holds."),
-    "register": ("register:app", "Read the accession register."),
-    "analyse": ("analyse:analyse", "Say which units may be destroyed on a day."),
-    "eliminate": ("eliminate:eliminate", "Destroy the units whose retention has run out."),
-    "why": ("why:why", "Explain why a unit can or cannot be destroyed."),
-    "forecast": ("forecast:forecast", "Chart what becomes destroyable, by year and agency."),
-    "requests": (
-        "requests:app",
-        "Ask for approval to destroy; print the list and the certificate.",
-    ),
-    "lock": ("lock:lock", "Show who holds the platform lock."),
-    "ingest": ("ingest:ingest", "Ingest SEDA packages: transfers, filing plans, holding schemes."),
-    "reply": ("ingest:reply", "Write the ArchiveTransferReply of an ingest."),
-    "whoami": ("certificates:whoami", "Show your tenants, roles and contracts."),
-    "certificates": ("certificates:certificates", "Make trial certificates and a grants file."),
-    "migrate": ("migrate:migrate", "Bring an external database's schemas up to date."),
-    "probe": ("probe:probe", "Check one replica, for Kubernetes."),
-    "operations": ("operations:app", "Read the logbook; pause, resume or cancel an operation."),
-    "verify": ("verify:verify", "Check the logbooks, the register, the policies and the objects."),
+    "Starting": {
+        "demo": ("demo:demo", "See the whole job done on a sample archive."),
+        "serve": ("serve:serve", "Run the whole platform on a folder, or one service."),
+        "status": ("status:status", "Check that the four services answer."),
+        "whoami": ("whoami:whoami", "Show your tenants, roles and contracts."),
+    },
+    "Referential": {
+        "rules": ("rules:app", "Import, search and change the rules."),
+        "agencies": ("agencies:app", "Import, search and change the agencies."),
+        "contracts": ("contracts:app", "Import and change ingest and access contracts."),
+        "profiles": ("profiles:app", "Import archive profiles, and attach their schemas."),
+        "settings": ("settings:app", "Set the tenant's need for approval and default rules."),
+    },
+    "Ingest": {
+        "pack": ("pack:pack", "Build a SEDA package from a folder or a plan table."),
+        "ingest": ("ingest:ingest", "Ingest transfers, filing plans and holding schemes."),
+        "reply": ("ingest:reply", "Write the ArchiveTransferReply of an ingest."),
+    },
+    "Access": {
+        "units": ("units:app", "Find, read, edit, move and export units."),
+        "hold": ("holds:app", "Place, lift and list holds."),
+        "register": ("register:app", "Read the accession register."),
+    },
+    "Elimination": {
+        "forecast": ("forecast:forecast", "Chart what becomes destroyable, by year and agency."),
+        "analyse": ("analyse:analyse", "Say which units may be destroyed on a day."),
+        "why": ("why:why", "Explain why a unit can or cannot be destroyed."),
+        "requests": ("requests:app", "Ask for approval; print the list and the certificate."),
+        "eliminate": ("eliminate:eliminate", "Destroy the units whose retention has run out."),
+        "lock": ("lock:lock", "Show who holds the platform lock."),
+    },
+    "Running": {
+        "operations": ("operations:app", "Read the logbook; pause, resume or cancel."),
+        "verify": ("verify:verify", "Check the logbooks, register, policies and objects."),
+        "certificates": ("certificates:certificates", "Make trial TLS certificates and grants."),
+        "migrate": ("migrate:migrate", "Bring an external database's schemas up to date."),
+        "probe": ("probe:probe", "Check one replica, for Kubernetes."),
+    },
 }
 
 
@@ -56,19 +65,24 @@ def _root(
     """The back office of an electronic archive."""
 
 
+def _add(app: typer.Typer, name: str, target: str, summary: str) -> None:
+    module, _, attribute = target.partition(":")
+    command = getattr(import_module(f"chartrier.cli.{module}"), attribute)
+    if isinstance(command, typer.Typer):
+        app.add_typer(command, name=name, help=summary, no_args_is_help=True)
+    else:
+        app.command(name)(command)
+
+
 def build(arguments: list[str]) -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_root)
-    for name, (target, summary) in COMMANDS.items():
-        if arguments[:1] != [name]:
-            app.command(name, help=summary)(lambda: None)
-            continue
-        module, _, attribute = target.partition(":")
-        command = getattr(import_module(f"chartrier.cli.{module}"), attribute)
-        if isinstance(command, typer.Typer):
-            app.add_typer(command, name=name, help=summary, no_args_is_help=True)
-        else:
-            app.command(name)(command)
+    for panel, commands in COMMANDS.items():
+        for name, (target, summary) in commands.items():
+            if arguments[:1] == [name]:
+                _add(app, name, target, summary)
+            else:
+                app.command(name, help=summary, rich_help_panel=panel)(lambda: None)
     return app
 
 

@@ -7,15 +7,15 @@ from typing import Annotated
 
 import typer
 
-from chartrier.cli.options import command
-from chartrier.cli.terminal import CommandError, Connected, Terminal, bare
-from chartrier.cli.verdicts import verdict_in_words
+from chartrier.cli.connection import Connected
+from chartrier.cli.options import OperationId, command
+from chartrier.cli.terminal import Terminal, standing
+from chartrier.cli.words import bare, enum_value, moment, verdict_in_words, word
 from chartrier.client import pages
 from chartrier.client.connection import SERVICES
 from chartrier.v1 import operation_pb2 as pb
 
 app = typer.Typer()
-OperationId = Annotated[str, typer.Argument(metavar="OPERATION")]
 
 
 @app.command("list")
@@ -28,7 +28,8 @@ def list_operations(
     limit: Annotated[int, typer.Option(min=0, help="Only the latest so many; 0 for all.")] = 0,
 ) -> None:
     """List the operations of all four services, newest first."""
-    request = pb.ListOperationsRequest(kinds=map(_kind, kind or ()), page_size=limit or 1000)
+    kinds = [enum_value(pb.OperationKind.DESCRIPTOR, name, "--kind") for name in kind or ()]
+    request = pb.ListOperationsRequest(kinds=kinds, page_size=limit or 1000)
 
     def of(service: str) -> Iterator[pb.Operation]:
         for page in pages(terminal.client.operations(service).ListOperations, request):
@@ -39,20 +40,12 @@ def list_operations(
         islice(merged, limit or None),
         {
             "Id": lambda o: o.id,
-            "Started (UTC)": lambda o: f"{o.create_time.ToDatetime():%Y-%m-%d %H:%M:%S}",
-            "Kind": lambda o: bare(pb.OperationKind, o.kind).lower() + " (dry run)" * o.dry_run,
-            "Outcome": lambda o: bare(pb.Outcome, o.outcome) or bare(pb.OperationState, o.state),
+            "Started (UTC)": lambda o: moment(o.create_time),
+            "Kind": lambda o: word(pb.OperationKind, o.kind) + " (dry run)" * o.dry_run,
+            "Outcome": standing,
             "Caller": lambda o: o.caller,
         },
     )
-
-
-def _kind(name: str) -> pb.OperationKind.ValueType:
-    full = f"OPERATION_KIND_{name.upper().replace('-', '_')}"
-    if full not in (names := pb.OperationKind.keys()[1:]):
-        known = ", ".join(name.removeprefix("OPERATION_KIND_").lower() for name in names)
-        raise CommandError(f'--kind: "{name}" is not a kind. Use one of: {known}.')
-    return pb.OperationKind.Value(full)
 
 
 @app.command()
@@ -112,10 +105,8 @@ def cancel(terminal: Connected, operation_id: OperationId) -> None:
 @command
 def erase_findings(terminal: Connected, operation_id: OperationId) -> None:
     """Erase the text of an operation's findings, which may quote a refused file."""
-    stub, request = (
-        terminal.client.operations(operation_id),
-        pb.EraseFindingsRequest(id=operation_id),
-    )
+    request = pb.EraseFindingsRequest(id=operation_id)
+    stub = terminal.client.operations(operation_id)
     terminal.show_operation(stub.EraseFindings(request).operation)
 
 

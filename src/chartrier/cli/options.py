@@ -1,4 +1,4 @@
-"""Lets many commands share a group of options, and receive the one thing built from them."""
+"""The options that many commands take, singly or as a group from which one thing is built."""
 
 import functools
 import inspect
@@ -6,12 +6,45 @@ import re
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 _LARGEST_NUMBER = 2**31 - 1
 _UNDECODED = re.compile("[\ud800-\udfff]")
+
+
+def option(name: str, metavar: str | None, summary: str, panel: str | None = None) -> Any:
+    return typer.Option(
+        name, metavar=metavar, help=summary, show_default=False, rich_help_panel=panel
+    )
+
+
+Repeated = list[str] | None
+Id = Annotated[str, typer.Argument(metavar="ID")]
+OperationId = Annotated[str, typer.Argument(metavar="OPERATION")]
+Day = Annotated[str, option("--date", "DAY", "The day to judge on; by default today.")]
+Language = Annotated[str, typer.Option("--language", metavar="en|fr", help="English or French.")]
+Output = Annotated[
+    Path, typer.Option("--output", "-o", metavar="FILE", help="Or - for standard output.")
+]
+OptionalOutput = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="By default, standard output.")
+]
+DryRun = Annotated[bool, option("--dry-run", None, "Run every check, and change nothing.")]
+RequestId = Annotated[
+    str, option("--request-id", "ID", "Repeating a command with its id does it only once.")
+]
+Threshold = Annotated[
+    int,
+    typer.Option(
+        "--threshold",
+        min=0,
+        show_default=False,
+        help="The most units to accept; by default the platform's limit.",
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -65,7 +98,9 @@ def _refuse_slips(context: typer.Context, given: dict[str, Any]) -> None:
                 cause = f"The largest number is {_LARGEST_NUMBER:,}."
             elif not isinstance(value, str):
                 continue
-            elif not value and (parameter.default == "" or isinstance(typed, list)):
+            elif not value.strip() and parameter.required:
+                cause = "It is empty. Give a value."
+            elif not value.strip() and (parameter.default == "" or isinstance(typed, list)):
                 cause = "It is empty. Give a value, or leave it out."
             elif _UNDECODED.search(value):
                 cause = "It is not text in the terminal's encoding."

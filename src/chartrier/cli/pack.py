@@ -1,7 +1,6 @@
 """`chartrier pack`: from a folder or a plan table to a SEDA package."""
 
 import shlex
-import sys
 import tempfile
 from contextlib import ExitStack
 from dataclasses import replace
@@ -9,18 +8,20 @@ from pathlib import Path
 from typing import IO, Annotated
 
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
+from chartrier.cli.connection import Connected
+from chartrier.cli.files import whole_file
 from chartrier.cli.ingest import send
 from chartrier.cli.interruption import interruptible
 from chartrier.cli.options import command
 from chartrier.cli.pack_options import Addressed, Attached, Managed
-from chartrier.cli.terminal import CommandError, Connected, Terminal, plain
+from chartrier.cli.progress import progress_bar
+from chartrier.cli.terminal import CommandError, Terminal
+from chartrier.cli.words import plain
 from chartrier.packing.folder import read_folder
 from chartrier.packing.kinds import Kind
 from chartrier.packing.outline import Outline
-from chartrier.packing.package import whole_file, write_package
+from chartrier.packing.package import write_package
 from chartrier.packing.plan import read_plan
 from chartrier.packing.problems import Problems
 from chartrier.seda.records import Header, ManagementMetadata
@@ -109,16 +110,13 @@ def _settle(problems: Problems, skip_faulty: bool) -> None:
 def _write(out: IO[bytes], outline: Outline, header: Header, metadata: ManagementMetadata) -> None:
     sender = metadata.submission_agency or metadata.originating_agency
     header = replace(header, transferring_agency=sender)
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
-        task = bar.add_task("packing", total=outline.file_bytes or None)
-        write_package(out, outline, header, metadata, lambda size: bar.advance(task, size))
+    with progress_bar("packing", outline.file_bytes) as update:
+        write_package(out, outline, header, metadata, lambda size: update(advance=size))
 
 
 def _show(terminal: Terminal, package: Path, kind: Kind, outline: Outline, left_out: int) -> None:
     name = typer.format_filename(package)
-    counts = {"units": len(outline.units), "files": len(outline.enclosures), "skipped": left_out}
+    counts = {"units": len(outline.units), "objects": len(outline.enclosures), "skipped": left_out}
     terminal.records(["package", "kind", *counts], [[name, kind.value, *counts.values()]])
     if not terminal.as_json:
         terminal.say(f"Send it with: chartrier ingest --kind {kind} {shlex.quote(name)}")

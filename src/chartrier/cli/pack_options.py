@@ -6,7 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from chartrier.cli.options import BuiltBy
+from chartrier.cli.final_actions import FinalAction
+from chartrier.cli.options import BuiltBy, Repeated
 from chartrier.cli.terminal import CommandError
 from chartrier.packing import fields
 from chartrier.retention.management import FINAL_ACTION, DeclaredRule, Management, Property
@@ -23,11 +24,6 @@ class Seda(StrEnum):
     V2_3 = Version.V2_3.value
 
 
-class FinalAction(StrEnum):
-    KEEP = "keep"
-    DESTROY = "destroy"
-
-
 def _option(panel: str, summary: str, metavar: str | None = None) -> Any:
     return typer.Option(help=summary, metavar=metavar, show_default=False, rich_help_panel=panel)
 
@@ -36,15 +32,13 @@ def _header(
     ingest_contract: Annotated[str, _option("Transfer", "The contract it comes under.", "ID")],
     archival_agency: Annotated[str, _option("Transfer", "The archive it is sent to.", "ID")] = "",
     message_id: Annotated[str, _option("Transfer", "By default a new UUID.", "ID")] = "",
-    seda: Annotated[Seda, _option("Transfer", "By default the latest.")] = Seda.V2_3,
+    seda_version: Annotated[Seda, _option("Transfer", "By default the latest.")] = Seda.V2_3,
 ) -> Header:
-    if not ingest_contract.strip():
-        raise CommandError("--ingest-contract is empty. Name one of the archive's contracts.")
     return Header(
         message_id or str(uuid.uuid4()),
         agreement=ingest_contract.strip(),
         archival_agency=archival_agency,
-        version=Version(seda),
+        version=Version(seda_version),
     )
 
 
@@ -53,16 +47,11 @@ def _metadata(
     submission_agency: Annotated[str, _option("Transfer", "Who sends it, if another.", "ID")] = "",
     profile: Annotated[str, _option("Transfer", "The archive profile it follows.", "ID")] = "",
     appraisal_rule: Annotated[
-        list[str] | None, _option("Default rules", "How long to keep it; repeatable.", "ID")
+        Repeated, _option("Default rules", "How long to keep it; repeatable.", "ID")
     ] = None,
-    final_action: Annotated[
-        FinalAction | None,
-        typer.Option(
-            help="What happens then.", case_sensitive=False, rich_help_panel="Default rules"
-        ),
-    ] = None,
+    final_action: FinalAction = None,
     access_rule: Annotated[
-        list[str] | None, _option("Default rules", "How long it is closed; repeatable.", "ID")
+        Repeated, _option("Default rules", "How long it is closed; repeatable.", "ID")
     ] = None,
     start_date: Annotated[str, _option("Default rules", "When these rules start.", "DAY")] = "",
 ) -> ManagementMetadata:
@@ -81,7 +70,7 @@ def _metadata(
     except fields.BadField as error:
         raise CommandError(f"{error.field}: {error}") from None
     actions = (
-        [Property(Category.APPRAISAL, FINAL_ACTION, final_action.title())] if final_action else []
+        [Property(Category.APPRAISAL, FINAL_ACTION, final_action.value)] if final_action else []
     )
     management = Management(tuple(rules), tuple(actions))
     return ManagementMetadata(
@@ -91,16 +80,14 @@ def _metadata(
 
 def _parents(
     parent: Annotated[
-        list[str] | None, _option("Attachment", "A stored unit to hang under; repeatable.", "ID")
+        Repeated, _option("Attachment", "A stored unit to hang under; repeatable.", "ID")
     ] = None,
     parent_field: Annotated[
-        list[str] | None,
+        Repeated,
         _option("Attachment", "The same, as the one unit with this value.", "PATH=VALUE"),
     ] = None,
 ) -> list[UpdateOperation]:
     stored = [UpdateOperation(unit_id.strip()) for unit_id in parent or ()]
-    if any(not each.system_id for each in stored):
-        raise CommandError("--parent is empty. Give it the id of a stored unit.")
     for pair in parent_field or ():
         key, _, value = (part.strip() for part in pair.partition("="))
         if not (key and value):

@@ -4,21 +4,21 @@ from collections.abc import Iterable
 
 import typer
 
+from chartrier.cli.connection import Connected
 from chartrier.cli.files import save
-from chartrier.cli.options import command
+from chartrier.cli.options import Id, OptionalOutput, command
 from chartrier.cli.referential import (
     Assignments,
     Change,
-    Id,
     InputFile,
-    OutputFile,
     Search,
     add_version_commands,
     assign,
     file_from,
     show_entry,
 )
-from chartrier.cli.terminal import Connected, Terminal, bare
+from chartrier.cli.terminal import Terminal
+from chartrier.cli.words import bare
 from chartrier.client import pages
 from chartrier.v1 import referential_pb2 as pb
 from chartrier.v1.profile_pb2 import Profile, ProfileFormat
@@ -70,7 +70,7 @@ def get(terminal: Connected, profile_id: Id) -> None:
 
 @app.command()
 @command
-def schema(terminal: Connected, profile_id: Id, output: OutputFile = None) -> None:
+def schema(terminal: Connected, profile_id: Id, output: OptionalOutput = None) -> None:
     """Write a profile's schema as it was attached."""
     request = pb.GetProfileSchemaRequest(id=profile_id)
     save(output, [terminal.client.referential.GetProfileSchema(request).file.content])

@@ -10,15 +10,15 @@ from google.protobuf import json_format
 from google.protobuf.field_mask_pb2 import FieldMask
 from google.protobuf.message import Message
 
+from chartrier.cli.connection import Connected
 from chartrier.cli.files import save
-from chartrier.cli.options import BuiltBy, command
-from chartrier.cli.terminal import CommandError, Connected, DryRun, RequestId, Terminal, bare
+from chartrier.cli.options import BuiltBy, DryRun, OptionalOutput, RequestId, command
+from chartrier.cli.terminal import CommandError, Terminal
+from chartrier.cli.words import bare, enum_value, moment
 from chartrier.client import pages
 from chartrier.client.connection import MESSAGE_LIMIT
 from chartrier.v1 import referential_pb2 as pb
 from chartrier.v1 import version_pb2
-
-_INT32 = 2**31 - 1
 
 
 def _change(dry_run: DryRun = False, request_id: RequestId = "") -> dict[str, Any]:
@@ -28,7 +28,7 @@ def _change(dry_run: DryRun = False, request_id: RequestId = "") -> dict[str, An
 def _search(
     search: Annotated[str, typer.Option(help="Words in the id, name or description.")] = "",
     version: Annotated[
-        int, typer.Option(min=0, max=_INT32, show_default=False, help="An earlier version.")
+        int, typer.Option(min=0, show_default=False, help="An earlier version.")
     ] = 0,
 ) -> dict[str, Any]:
     return {"query": search, "version": version, "page_size": 1000}
@@ -38,11 +38,7 @@ Change = Annotated[dict[str, Any], BuiltBy(_change)]
 """The fields that every changing request has."""
 Search = Annotated[dict[str, Any], BuiltBy(_search)]
 """The fields that every list request has."""
-Id = Annotated[str, typer.Argument(metavar="ID")]
 InputFile = Annotated[Path, typer.Argument(metavar="FILE")]
-OutputFile = Annotated[
-    Path | None, typer.Option("--output", "-o", help="By default, standard output.")
-]
 Assignments = Annotated[
     list[str],
     typer.Option(
@@ -109,17 +105,6 @@ def _scalar(field: Any, text: str) -> object:
     return enum_value(field.enum_type, text, f"--set {field.name}") if field.enum_type else text
 
 
-def enum_value(enum: Any, text: str, option: str) -> Any:
-    """The number that a word stands for, with or without its prefix, or SEDA's `Rule` after it."""
-    prefix = enum.values[0].name.removesuffix("UNSPECIFIED")
-    numbers = {value.name.removeprefix(prefix): value.number for value in enum.values[1:]}
-    word = text.upper().replace("-", "_").removeprefix(prefix).removesuffix("RULE")
-    if word not in numbers:
-        choices = ", ".join(name.lower().replace("_", "-") for name in numbers)
-        raise CommandError(f'{option}: "{text}" is not one of: {choices}.')
-    return numbers[word]
-
-
 def add_version_commands(
     app: typer.Typer, which: Callable[..., version_pb2.Part.ValueType]
 ) -> None:
@@ -135,7 +120,7 @@ def add_version_commands(
             (version for page in found for version in page.versions),
             {
                 "Version": lambda v: v.number,
-                "Made (UTC)": lambda v: f"{v.create_time.ToDatetime():%Y-%m-%d %H:%M:%S}",
+                "Made (UTC)": lambda v: moment(v.create_time),
                 "By": lambda v: v.caller,
                 "File": lambda v: v.source_name,
                 "Entries": lambda v: v.entries,
@@ -174,7 +159,7 @@ def add_version_commands(
         part: Annotated[Any, BuiltBy(which)],
         version: Annotated[int, _version("--version", "By default, the current one.")] = 0,
         source: Annotated[bool, typer.Option("--source", help="The file as it was sent.")] = False,
-        output: OutputFile = None,
+        output: OptionalOutput = None,
     ) -> None:
         """Write a version as a file."""
         request = pb.ExportVersionRequest(part=part, version=version, source=source)
@@ -182,7 +167,7 @@ def add_version_commands(
 
 
 def _version(name: str, summary: str) -> Any:
-    return typer.Option(name, min=0, max=_INT32, show_default=False, help=summary)
+    return typer.Option(name, min=0, show_default=False, help=summary)
 
 
 def _changed_fields(difference: version_pb2.Difference) -> str:

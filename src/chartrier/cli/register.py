@@ -4,8 +4,10 @@ from typing import Annotated
 
 import typer
 
+from chartrier.cli.connection import Connected
 from chartrier.cli.options import command
-from chartrier.cli.terminal import Connected, Terminal
+from chartrier.cli.terminal import Terminal
+from chartrier.cli.words import moment
 from chartrier.client import pages
 from chartrier.v1 import register_pb2 as pb
 
@@ -80,7 +82,7 @@ def symbolic(
     terminal.show(
         (line for page in pages(register.ListSymbolicHoldings, request) for line in page.holdings),
         {
-            "Time (UTC)": lambda line: f"{line.time.ToDatetime():%Y-%m-%d %H:%M}",
+            "Time (UTC)": lambda line: moment(line.time),
             "Agency": lambda line: line.originating_agency,
             "Units": lambda line: line.volume.units,
             "Groups": lambda line: line.volume.object_groups,

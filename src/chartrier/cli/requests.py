@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from chartrier.cli.downloads import Output
+from chartrier.cli.connection import Connected
 from chartrier.cli.files import save
-from chartrier.cli.options import BuiltBy, command
+from chartrier.cli.options import BuiltBy, Language, Output, RequestId, command
 from chartrier.cli.selection import Narrowed
-from chartrier.cli.terminal import CommandError, Connected, RequestId, bare
-from chartrier.cli.why import Language
+from chartrier.cli.terminal import CommandError
+from chartrier.cli.words import bare, moment
 from chartrier.client import pages
 from chartrier.v1 import approval_pb2 as pb
 
@@ -65,7 +65,7 @@ def list_requests(terminal: Connected) -> None:
         (request for page in listed for request in page.destruction_requests),
         {
             "Id": lambda r: r.id,
-            "Made (UTC)": lambda r: f"{r.create_time.ToDatetime():%Y-%m-%d %H:%M}",
+            "Made (UTC)": lambda r: moment(r.create_time),
             "Requester": lambda r: r.requester,
             "State": lambda r: bare(pb.ApprovalState, r.state),
             "Units": lambda r: r.units,
@@ -76,9 +76,9 @@ def list_requests(terminal: Connected) -> None:
 
 @app.command()
 @command
-def get(terminal: Connected, request_id: Request) -> None:
+def get(terminal: Connected, named: Request) -> None:
     """Show a request: each party's share and decision, and what has been destroyed under it."""
-    asked = pb.GetDestructionRequestRequest(id=request_id)
+    asked = pb.GetDestructionRequestRequest(id=named)
     request = terminal.client.approval.GetDestructionRequest(asked).destruction_request
     if terminal.as_json:
         terminal.emit(request)
@@ -103,9 +103,9 @@ def get(terminal: Connected, request_id: Request) -> None:
 
 @app.command()
 @command
-def units(terminal: Connected, request_id: Request) -> None:
+def units(terminal: Connected, request: Request) -> None:
     """List the units of a request, as they were when it was made."""
-    asked = pb.ListRequestedUnitsRequest(destruction_request_id=request_id, page_size=1000)
+    asked = pb.ListRequestedUnitsRequest(destruction_request_id=request, page_size=1000)
     listed = pages(terminal.client.approval.ListRequestedUnits, asked)
     terminal.show(
         (unit for page in listed for unit in page.units),
@@ -160,7 +160,7 @@ def refuse(terminal: Connected, request: Request, decision: Decision) -> None:
 @command
 def export(
     terminal: Connected,
-    request_id: Request,
+    request: Request,
     document: Annotated[Document, typer.Argument(help="The list and the certificate are HTML.")],
     output: Output,
     agency: Annotated[str, typer.Option(help="Only this originating agency's units.")] = "",
@@ -169,7 +169,7 @@ def export(
 ) -> None:
     """Save the list to sign, its CSV, a SEDA message, or afterwards the certificate."""
     asked = pb.ExportDocumentRequest(
-        destruction_request_id=request_id,
+        destruction_request_id=request,
         kind=pb.DocumentKind.Value(f"DOCUMENT_KIND_{document.name}"),
         originating_agency=agency,
         language=language,

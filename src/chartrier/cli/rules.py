@@ -5,18 +5,18 @@ from typing import Annotated
 
 import typer
 
-from chartrier.cli.options import command
+from chartrier.cli.connection import Connected
+from chartrier.cli.options import Id, command
 from chartrier.cli.referential import (
     Change,
-    Id,
     InputFile,
     Search,
     add_version_commands,
-    enum_value,
     file_from,
     show_entry,
 )
-from chartrier.cli.terminal import CommandError, Connected, bare
+from chartrier.cli.terminal import CommandError
+from chartrier.cli.words import bare, enum_value
 from chartrier.client import pages
 from chartrier.v1 import referential_pb2 as pb
 from chartrier.v1.retention_pb2 import RuleCategory
@@ -81,9 +81,9 @@ def add(
     terminal.finish(terminal.client.referential.UpdateRules(request).operation)
 
 
-@app.command("change")
+@app.command()
 @command
-def change_rule(
+def update(
     terminal: Connected,
     rule_id: Id,
     change: Change,

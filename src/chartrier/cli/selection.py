@@ -4,10 +4,9 @@ import functools
 from enum import StrEnum
 from typing import Annotated, Any
 
-import typer
 from google.protobuf import json_format
 
-from chartrier.cli.options import BuiltBy
+from chartrier.cli.options import BuiltBy, Repeated, option
 from chartrier.cli.terminal import CommandError
 from chartrier.v1.retention_pb2 import RULE_CATEGORY_APPRAISAL, VerdictStatus
 from chartrier.v1.selection_pb2 import (
@@ -27,51 +26,46 @@ class VerdictChoice(StrEnum):
     CONFLICT = "conflict"
 
 
-def _option(name: str, summary: str, metavar: str | None = None) -> Any:
-    return typer.Option(
-        name, help=summary, metavar=metavar, show_default=False, rich_help_panel="Selection"
-    )
+def _option(name: str, metavar: str | None, summary: str) -> Any:
+    return option(name, metavar, summary, "Selection")
 
 
 def _selection(
-    everything: Annotated[bool, _option("--all", "Every unit of the tenant.")] = False,
-    unit: Annotated[list[str] | None, _option("--unit", "A unit; repeatable.", "ID")] = None,
+    everything: Annotated[bool, _option("--all", None, "Every unit of the tenant.")] = False,
+    unit: Annotated[Repeated, _option("--unit", "ID", "A unit; repeatable.")] = None,
     under: Annotated[
-        list[str] | None, _option("--under", "A unit and its descendants; repeatable.", "ID")
+        Repeated, _option("--under", "ID", "A unit and its descendants; repeatable.")
     ] = None,
     depth: Annotated[
-        int | None, _option("--depth", "How many links --under goes down.", "N")
+        int | None, _option("--depth", "N", "How many links --under goes down.")
     ] = None,
     ingest: Annotated[
-        list[str] | None, _option("--ingest", "Only the units of this ingest.", "OPERATION")
+        Repeated, _option("--ingest", "OPERATION", "Only the units of this ingest.")
     ] = None,
     analysis: Annotated[
-        list[str] | None, _option("--analysis", "Only its DESTROY and CONFLICT units.", "OPERATION")
+        Repeated, _option("--analysis", "OPERATION", "Only its DESTROY and CONFLICT units.")
     ] = None,
     verdict: Annotated[
-        VerdictChoice | None, _option("--verdict", "Only this verdict of --analysis.")
+        VerdictChoice | None, _option("--verdict", None, "Only this verdict of --analysis.")
     ] = None,
     text: Annotated[
-        list[str] | None, _option("--text", "Only units described by these words.", "WORDS")
+        Repeated, _option("--text", "WORDS", "Only units described by these words.")
     ] = None,
     field: Annotated[
-        list[str] | None, _option("--field", "Only where a field has a value.", "PATH=VALUE")
+        Repeated, _option("--field", "PATH=VALUE", "Only where a field has a value.")
     ] = None,
     agency: Annotated[
-        list[str] | None, _option("--agency", "Only this originating agency's.", "ID")
+        Repeated, _option("--agency", "ID", "Only this originating agency's.")
     ] = None,
     due_by: Annotated[
-        list[str] | None,
-        _option("--due-by", "Only with Destroy, and appraisal ended by then.", "DAY"),
+        Repeated, _option("--due-by", "DAY", "Only with Destroy, and appraisal ended by then.")
     ] = None,
     where: Annotated[
-        list[str] | None, _option("--where", "Any condition of the API, as JSON.", "JSON")
+        Repeated, _option("--where", "JSON", "Any condition of the API, as JSON.")
     ] = None,
-    exclude: Annotated[
-        list[str] | None, _option("--exclude", "Not this unit; repeatable.", "ID")
-    ] = None,
+    exclude: Annotated[Repeated, _option("--exclude", "ID", "Not this unit; repeatable.")] = None,
     exclude_under: Annotated[
-        list[str] | None, _option("--exclude-under", "Not this subtree; repeatable.", "ID")
+        Repeated, _option("--exclude-under", "ID", "Not this subtree; repeatable.")
     ] = None,
 ) -> Selection:
     tests = [_field_condition(pair) for pair in field or ()]
@@ -110,10 +104,10 @@ def _selection(
     )
 
 
-def _once(option: str, values: list[str] | None) -> str:
+def _once(name: str, values: Repeated) -> str:
     """Typer would keep the last value, and drop the other filters without a word."""
     if values and len(values) > 1:
-        raise CommandError(f"{option} may be given only once.")
+        raise CommandError(f"{name} may be given only once.")
     return values[0] if values else ""
 
 

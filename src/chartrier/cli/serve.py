@@ -19,14 +19,14 @@ from chartrier.client.credentials import CredentialsError
 from chartrier.local.child import LaunchError
 from chartrier.local.platform import CONSOLE, LocalPlatform
 
-ServiceName = StrEnum("ServiceName", (*SERVICES, CONSOLE))  # type: ignore[misc]
+Runnable = StrEnum("Runnable", (*SERVICES, CONSOLE))  # type: ignore[misc]
 
 _RESTART_PAUSE = 10
 
 
 def serve(
     service: Annotated[
-        ServiceName | None,
+        Runnable | None,
         typer.Argument(
             help="Run only this service, or the console, from the CHARTRIER_* settings."
         ),

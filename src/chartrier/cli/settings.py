@@ -4,17 +4,11 @@ from typing import Annotated
 
 import typer
 
+from chartrier.cli.connection import Connected
+from chartrier.cli.final_actions import FinalAction, StorageAction, final_actions
 from chartrier.cli.options import command
-from chartrier.cli.referential import (
-    Assignments,
-    Change,
-    add_version_commands,
-    assign,
-    show_entry,
-)
-from chartrier.cli.terminal import Connected
+from chartrier.cli.referential import Assignments, Change, add_version_commands, assign, show_entry
 from chartrier.v1 import referential_pb2 as pb
-from chartrier.v1 import retention_pb2
 from chartrier.v1.tenant_pb2 import TenantSettings
 from chartrier.v1.version_pb2 import PART_SETTINGS
 
@@ -42,23 +36,18 @@ def update(terminal: Connected, assignments: Assignments, change: Change) -> Non
 @command
 def default_rules(
     terminal: Connected,
-    rules: Annotated[list[str], typer.Argument(metavar="RULE[=START_DATE]...")],
+    rules: Annotated[list[str], typer.Argument(metavar="RULE[@START]...")],
     change: Change,
-    appraisal_action: Annotated[str, typer.Option(help="Keep or Destroy.")] = "",
-    storage_action: Annotated[str, typer.Option(help="RestrictAccess, Transfer or Copy.")] = "",
+    final_action: FinalAction = None,
+    storage_action: StorageAction = None,
 ) -> None:
     """Replace the tenant's default rules. `update --set default_rules=` removes them."""
     referential, request = terminal.client.referential, pb.UpdateTenantSettingsRequest(**change)
     defaults = request.settings.default_rules
-    for rule_id, _, start_date in (rule.partition("=") for rule in rules):
+    for rule_id, _, start_date in (rule.partition("@") for rule in rules):
         category = referential.GetRule(pb.GetRuleRequest(id=rule_id)).rule.category
         defaults.rules.add(category=category, rule_id=rule_id, start_date=start_date)
-    for category, action in (
-        (retention_pb2.RULE_CATEGORY_APPRAISAL, appraisal_action),
-        (retention_pb2.RULE_CATEGORY_STORAGE, storage_action),
-    ):
-        if action:
-            defaults.properties.add(category=category, name="FinalAction", value=action)
+    defaults.properties.extend(final_actions(final_action, storage_action))
     terminal.finish(referential.UpdateTenantSettings(request).operation)
 
 

@@ -6,8 +6,8 @@ import typer
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
+from chartrier.cli.connection import Connected
 from chartrier.cli.options import command
-from chartrier.cli.terminal import Connected
 from chartrier.client import CallError
 from chartrier.client.connection import SERVICES
 

@@ -1,23 +1,20 @@
-"""How commands reach the services and show their answers: tables for people, JSON for programs."""
+"""How commands show their answers: tables for people, JSON for programs."""
 
-import getpass
 import json
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import typer
 from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
 
-from chartrier.cli.options import BuiltBy
-from chartrier.client import CallError, Client, Credentials
-from chartrier.client.client import DEFAULT_ENDPOINT
-from chartrier.client.connection import addresses_from
+from chartrier.cli.progress import progress_bar
+from chartrier.cli.words import bare, plain
+from chartrier.client import CallError, Client
 from chartrier.v1 import operation_pb2 as pb
 
 if TYPE_CHECKING:
@@ -31,8 +28,6 @@ _PIPE_WIDTH = 240
 _COLOURS = {"OK": "green", "WARNING": "yellow", "KO": "red", "FATAL": "red", "ERROR": "red"}
 # A server that refuses a certificate, or gets none, only closes the connection.
 _HANDSHAKE_SIGNS = ("handshake", "socket closed", "reset by peer", "broken pipe", "peer name")
-_ELSEWHERE = "HOST:PORT, if it is elsewhere."
-_CONTROLS = dict.fromkeys((*range(9), *range(11, 32), *range(127, 160)), "�")
 
 
 class CommandError(Exception):
@@ -56,22 +51,15 @@ def _hint(message: str) -> str:
     return " Is `chartrier serve` running?"
 
 
-def plain(value: object) -> str:
-    """Text from the archive must not drive the terminal."""
-    return str(value).translate(_CONTROLS)
-
-
-def bare(enum: Any, number: int) -> str:
-    """An enum value without its type's prefix; empty if it is unspecified."""
-    prefix = enum.Name(0).removesuffix("UNSPECIFIED")
-    return str(enum.Name(number).removeprefix(prefix)) if number else ""
-
-
 def succeeded(operation: pb.Operation) -> bool:
     return operation.outcome in (pb.OUTCOME_OK, pb.OUTCOME_WARNING)
 
 
-def place_of(finding: pb.Finding) -> str:
+def standing(operation: pb.Operation) -> str:
+    return bare(pb.Outcome, operation.outcome) or bare(pb.OperationState, operation.state)
+
+
+def _place_of(finding: pb.Finding) -> str:
     place = finding.place
     parts = (
         place.file,
@@ -136,17 +124,18 @@ class Terminal:
                 table.add_row(*(f"{c:,}" if isinstance(c, int) else plain(c) for c in row))
             self.console.print(table)
 
-    def follow(self, operation: pb.Operation) -> pb.Operation:
+    def follow(self, started: pb.Operation) -> pb.Operation:
         """Waits for an operation, with a progress bar on a terminal, and shows how it ended."""
         try:
-            if sys.stderr.isatty():
-                operation = self._watch_with_bar(operation)
-            else:
-                operation = self.client.wait(operation)
+            with progress_bar("working") as update:
+                for operation in self.client.watch(started.id):
+                    now = operation.progress
+                    step = now.step or "working"
+                    update(description=step, completed=now.done, total=now.total or None)
         except KeyboardInterrupt:
             raise CommandError(
-                f"Operation {operation.id} goes on. "
-                f"Stop it with `chartrier operations cancel {operation.id}`."
+                f"Operation {started.id} goes on. "
+                f"Stop it with `chartrier operations cancel {started.id}`."
             ) from None
         self.show_operation(operation)
         return operation
@@ -161,7 +150,7 @@ class Terminal:
             self.emit(operation)
             sys.stdout.buffer.flush()
             return
-        status = bare(pb.Outcome, operation.outcome) or bare(pb.OperationState, operation.state)
+        status = standing(operation)
         kind = bare(pb.OperationKind, operation.kind).replace("_", " ").lower()
         self.console.print(status, style=f"bold {_COLOURS.get(status, '')}", end="  ")
         self.say(f"{kind}{' (dry run)' if operation.dry_run else ''}  {operation.id}")
@@ -174,84 +163,10 @@ class Terminal:
 
     def show_findings(self, findings: Iterable[pb.Finding]) -> None:
         for finding in findings:
-            place = place_of(finding)
+            place = _place_of(finding)
             text = f"  {f'{place}: ' if place else ''}{finding.message} [{finding.code}]"
             self.say(text, _COLOURS.get(bare(pb.Severity, finding.severity), ""))
-
-    def _watch_with_bar(self, started: pb.Operation) -> pb.Operation:
-        from rich.console import Console
-        from rich.progress import Progress
-
-        operation = started
-        with Progress(console=Console(stderr=True), transient=True) as bar:
-            task = bar.add_task("working", total=None)
-            for operation in self.client.watch(started.id):
-                now = operation.progress
-                step = now.step or "working"
-                bar.update(task, description=step, completed=now.done, total=now.total or None)
-        return operation
 
 
 def _write_json(document: object) -> None:
     sys.stdout.buffer.write(f"{json.dumps(document, ensure_ascii=False)}\n".encode())
-
-
-def _option(name: str, summary: str) -> Any:
-    variable = f"CHARTRIER_{name.upper().replace('-', '_')}"
-    return typer.Option(f"--{name}", envvar=variable, help=summary, rich_help_panel="Connection")
-
-
-def _terminal(
-    as_json: Annotated[bool, typer.Option("--json", help="One JSON message a line.")] = False,
-    endpoint: Annotated[
-        str, _option("endpoint", "HOST:P, with the services on ports P to P+3.")
-    ] = DEFAULT_ENDPOINT,
-    tenant: Annotated[int, _option("tenant", "The tenant's number.")] = 0,
-    access_contract: Annotated[str, _option("contract", "The access contract to act under.")] = "",
-    user: Annotated[str, _option("user", "Your name in the logbook; by default your login.")] = "",
-    tls_certificate: Annotated[str, _option("tls-certificate", "Your certificate's file.")] = "",
-    tls_key: Annotated[str, _option("tls-key", "Its key's file.")] = "",
-    tls_ca: Annotated[str, _option("tls-ca", "The file of the services' authority.")] = "",
-    referential_endpoint: Annotated[str, _option("referential-endpoint", _ELSEWHERE)] = "",
-    ingest_endpoint: Annotated[str, _option("ingest-endpoint", _ELSEWHERE)] = "",
-    access_endpoint: Annotated[str, _option("access-endpoint", _ELSEWHERE)] = "",
-    elimination_endpoint: Annotated[str, _option("elimination-endpoint", _ELSEWHERE)] = "",
-) -> Terminal:
-    files = (tls_certificate, tls_key, tls_ca)
-    if any(files) and not all(files):
-        raise CommandError("Give --tls-certificate, --tls-key and --tls-ca together.")
-    # With TLS the certificate names the caller.
-    if not user and not tls_certificate:
-        with suppress(KeyError, OSError):
-            user = getpass.getuser()
-    try:
-        addresses = addresses_from(
-            endpoint,
-            referential=referential_endpoint,
-            ingest=ingest_endpoint,
-            access=access_endpoint,
-            elimination=elimination_endpoint,
-        )
-        credentials = Credentials(*files) if tls_certificate else None
-        client = Client(
-            addresses, tenant=tenant, contract=access_contract, user=user, credentials=credentials
-        )
-    except ValueError as error:
-        raise CommandError(str(error)) from None
-    return Terminal(client, as_json)
-
-
-Connected = Annotated[Terminal, BuiltBy(_terminal)]
-DryRun = Annotated[bool, typer.Option("--dry-run", help="Run every check, and change nothing.")]
-RequestId = Annotated[
-    str, typer.Option("--request-id", help="Repeating a command with its id does it only once.")
-]
-Threshold = Annotated[
-    int,
-    typer.Option(
-        "--threshold",
-        min=0,
-        show_default=False,
-        help="The most units to accept; by default the platform's limit.",
-    ),
-]

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from chartrier.cli.terminal import Terminal, bare
+from chartrier.cli.terminal import Terminal
+from chartrier.cli.words import bare
 from chartrier.v1.retention_pb2 import RuleCategory
 from chartrier.v1.unit_pb2 import ApplicableProperty, ApplicableRule, UnitRules
 

@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
+from chartrier.cli.connection import Connected
 from chartrier.cli.options import command
-from chartrier.cli.terminal import CommandError, Connected, succeeded
+from chartrier.cli.terminal import CommandError, succeeded
 from chartrier.client.connection import SERVICES
 from chartrier.v1.access_pb2 import AuditArchiveRequest
 from chartrier.v1.operation_pb2 import ChainHead, VerifyLogbookRequest

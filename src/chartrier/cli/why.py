@@ -1,32 +1,24 @@
 """`chartrier why`."""
 
-from typing import Annotated
-
-import typer
-
-from chartrier.cli.analyse import Day
-from chartrier.cli.options import command
-from chartrier.cli.terminal import Connected, Terminal, bare
-from chartrier.v1.elimination_pb2 import ExplainUnitRequest, ExplainUnitResponse
+from chartrier.cli.connection import Connected
+from chartrier.cli.options import Day, Id, Language, command
+from chartrier.cli.words import bare
+from chartrier.v1.elimination_pb2 import ExplainUnitRequest
 from chartrier.v1.retention_pb2 import VerdictStatus
 
-Language = Annotated[str, typer.Option("--language", metavar="en|fr", help="English or French.")]
 _COLOURS = {"DESTROY": "green", "CONFLICT": "yellow", "KEEP": "blue"}
 
 
 @command
 def why(
     terminal: Connected,
-    unit_id: Annotated[str, typer.Argument(metavar="UNIT")],
+    unit_id: Id,
     day: Day = "",
     language: Language = "en",
 ) -> None:
     """Explain a unit's verdict: what stands in the way, until when, and what would clear it."""
     request = ExplainUnitRequest(unit_id=unit_id, date=day, language=language)
-    show_explanation(terminal, terminal.client.elimination.ExplainUnit(request))
-
-
-def show_explanation(terminal: Terminal, explained: ExplainUnitResponse) -> None:
+    explained = terminal.client.elimination.ExplainUnit(request)
     if terminal.as_json:
         terminal.emit(explained)
         return

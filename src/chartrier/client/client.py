@@ -59,7 +59,7 @@ class Client:
         endpoint: str | Mapping[str, str] | Connection = DEFAULT_ENDPOINT,
         *,
         tenant: int = 0,
-        contract: str = "",
+        access_contract: str = "",
         user: str = "",
         credentials: Credentials | None = None,
     ) -> None:
@@ -69,7 +69,7 @@ class Client:
         given = addresses_from(endpoint) if isinstance(endpoint, str) else endpoint
         base = given if isinstance(given, Connection) else Connection(given, credentials)
         self.tenant = tenant
-        self.connection = connection = base.on(tenant, contract, user)
+        self.connection = connection = base.on(tenant, access_contract, user)
 
         self.ingest = connection.stub(IngestServiceStub, "ingest")
         self.referential = connection.stub(ReferentialServiceStub, "referential")

@@ -29,7 +29,9 @@ class Visit:
         granted = self.grant.access_contract_ids
         if not self.grant.without_contract and self.contract not in granted:
             self.contract = next(iter(granted), "")
-        self.client = Client(connection, tenant=self.tenant, contract=self.contract, user=user)
+        self.client = Client(
+            connection, tenant=self.tenant, access_contract=self.contract, user=user
+        )
 
     @property
     def tenants(self) -> list[int]:

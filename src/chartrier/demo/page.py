@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from rich.table import Table
 from rich.text import Text
 
-from chartrier.cli.terminal import Terminal, bare
+from chartrier.cli.terminal import Terminal
+from chartrier.cli.words import bare
 from chartrier.v1.operation_pb2 import Operation, Outcome
 from chartrier.v1.unit_pb2 import Unit
 

@@ -6,8 +6,9 @@ import sys
 from pathlib import Path
 
 from chartrier.cli.register import show_holdings
-from chartrier.cli.terminal import Terminal, bare, succeeded
+from chartrier.cli.terminal import Terminal, succeeded
 from chartrier.cli.unit_rules import show_unit_rules
+from chartrier.cli.words import bare
 from chartrier.demo.archive import CONTRACT, SAMPLE, DemoError, load_sample
 from chartrier.demo.page import Page
 from chartrier.v1.access_pb2 import GetUnitRequest

@@ -2,12 +2,9 @@
 
 import hashlib
 import io
-import os
 import time
-import uuid
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO
@@ -34,25 +31,6 @@ def write_package(
             write_transfer(
                 manifest, header, metadata, objects=objects, units=units, links=outline.links
             )
-
-
-@contextmanager
-def whole_file(path: Path) -> Iterator[IO[bytes]]:
-    """A file that takes its name only once it is complete, and otherwise leaves no trace."""
-    draft = path.with_name(f".chartrier-{uuid.uuid4().hex}.part")
-    try:
-        with draft.open("xb") as out:
-            yield out
-            out.flush()
-            os.fsync(out.fileno())
-        draft.replace(path)
-    except OSError as error:
-        if error.filename in (None, str(draft)):
-            error.filename = str(path)
-        raise
-    finally:
-        if os.path.lexists(draft):
-            draft.unlink()
 
 
 def _entry(package: zipfile.ZipFile, name: str, compression: int) -> IO[bytes]:
