@@ -1,12 +1,19 @@
 """Puts the access service together."""
 
-from chartrier.internal.v1 import appraisal_pb2, deposit_pb2, disposal_pb2, publication_pb2
+from chartrier.internal.v1 import (
+    appraisal_pb2,
+    deposit_pb2,
+    disposal_pb2,
+    leftovers_pb2,
+    publication_pb2,
+)
 from chartrier.runtime.service import Runtime, Service
 from chartrier.v1 import access_pb2, register_pb2
 
 from .access_servicer import AccessServicer
 from .appraisal_servicer import AppraisalServicer
 from .internal_servicers import DepositServicer, DisposalServicer, PublicationServicer
+from .leftovers import LeftoverServicer
 from .purge import drain_removals
 from .register_servicer import RegisterServicer
 from .settings import AccessSettings
@@ -21,6 +28,7 @@ def assemble(runtime: Runtime[AccessSettings]) -> None:
         (access_pb2, AccessServicer),
         (register_pb2, RegisterServicer),
         (deposit_pb2, DepositServicer),
+        (leftovers_pb2, LeftoverServicer),
         (publication_pb2, PublicationServicer),
         (disposal_pb2, DisposalServicer),
         (appraisal_pb2, AppraisalServicer),

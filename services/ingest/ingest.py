@@ -10,9 +10,10 @@ from chartrier.internal.v1.deposit_pb2_grpc import DepositServiceStub
 from chartrier.internal.v1.upload_pb2 import Upload
 from chartrier.runtime.findings import Finding, Findings, Severity
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Refused, Work
+from chartrier.runtime.work import Refused, Superseded, Work
 
 from .examination import Examination
+from .leftovers import Leftovers
 from .receipts import Receipt
 from .settings import IngestSettings
 from .uploads import forget_upload
@@ -20,12 +21,21 @@ from .workspace import Workspace
 
 
 def ingest(runtime: Runtime[IngestSettings], work: Work[Upload]) -> None:
+    try:
+        _attempt(runtime, work)
+    except Superseded:
+        # This worker may have stalled with objects in hand, and have written them since.
+        Leftovers(runtime).remove_if_completed(work.tenant, work.id)
+        raise
+
+
+def _attempt(runtime: Runtime[IngestSettings], work: Work[Upload]) -> None:
     access = runtime.peers.on(work.tenant).stub(DepositServiceStub, "access")
     with runtime.database.transaction() as tx:
         receipt = Receipt.read(tx, work.tenant, work.id)
 
-    accepted = None
-    if receipt.warnings is not None:
+    accepted, was_asked_before = None, receipt.warnings is not None
+    if was_asked_before:
         accepted = _accepted(access.GetDeposit(pb.GetDepositRequest(ingest_id=work.id)))
     if accepted is None and receipt.withdrawal is None:
         accepted = _examine(runtime, work, receipt)
@@ -34,11 +44,13 @@ def ingest(runtime: Runtime[IngestSettings], work: Work[Upload]) -> None:
 
     # A successor may be reading the upload.
     _stop_if_replaced(work)
-    workspace = Workspace(runtime, work.tenant, work.id)
-    workspace.remove_upload()
-    if accepted is None:
-        workspace.remove_objects()
-    _complete(work, receipt, accepted)
+    if accepted is None or was_asked_before:
+        # An earlier deposit may have been accepted, and eliminated, while objects were rewritten.
+        Leftovers(runtime).remove(work.tenant, work.id, accepted=accepted is not None)
+    else:
+        Workspace(runtime, work.tenant, work.id).remove_upload()
+    may_be_written_late = work.attempt > 1 or runtime.store.folder is None
+    _complete(work, receipt, accepted, keep_watch=may_be_written_late)
 
 
 def _examine(
@@ -64,7 +76,9 @@ def _examine(
     return None
 
 
-def _complete(work: Work[Upload], receipt: Receipt, accepted: pb.DepositResponse | None) -> None:
+def _complete(
+    work: Work[Upload], receipt: Receipt, accepted: pb.DepositResponse | None, *, keep_watch: bool
+) -> None:
     findings = receipt.warnings if accepted else receipt.withdrawal
     assert findings is not None
     work.findings = findings
@@ -74,8 +88,7 @@ def _complete(work: Work[Upload], receipt: Receipt, accepted: pb.DepositResponse
         _add_findings(findings, accepted)
     with work.transaction() as tx:
         receipt.close(tx, accepted)
-        # After several attempts the sweeper goes on watching, for a worker that was only stalled.
-        if work.attempt == 1:
+        if not keep_watch:
             forget_upload(tx, work.tenant, work.id)
         work.complete(tx)
 

@@ -9,6 +9,7 @@ from chartrier.v1 import ingest_pb2
 
 from .ingest import ingest
 from .kinds import KINDS
+from .leftovers import Leftovers
 from .servicer import IngestServicer
 from .settings import IngestSettings
 from .uploads import Uploads
@@ -23,7 +24,8 @@ def assemble(runtime: Runtime[IngestSettings]) -> None:
         ingest_pb2.DESCRIPTOR.services_by_name["IngestService"],
         IngestServicer(uploads, runtime.database),
     )
-    runtime.every(runtime.settings.upload_idle_seconds / 10, uploads.sweep)
+    for sweep in (uploads.sweep, Leftovers(runtime).sweep):
+        runtime.every(runtime.settings.upload_idle_seconds / 10, sweep)
 
 
 SERVICE = Service("ingest", __package__, IngestSettings, assemble)

@@ -13,6 +13,7 @@ sa.Table(
     metadata,
     key("tenant", sa.Integer),
     key("operation_id", sa.Text),
+    # Its last sign of life or, once its operation has completed, the last look for leftovers.
     moment("touch_time"),
     # Once set, no operation can be started on this upload.
     column("abandoned", sa.Boolean, server_default="false"),

@@ -19,9 +19,6 @@ from .kinds import KINDS
 from .settings import IngestSettings
 from .workspace import Workspace, scratch_root
 
-_WATCHED_FOR = "1 day"
-"""After an operation that changed hands: a worker that was only stalled may still write."""
-
 
 class Uploads:
     def __init__(self, runtime: Runtime[IngestSettings]) -> None:
@@ -68,7 +65,7 @@ class Uploads:
         return operation
 
     def sweep(self) -> None:
-        """Removes uploads that no operation came to use, and what late workers wrote."""
+        """Removes uploads that no operation came to use."""
         with self._database.transaction() as tx:
             tx.execute(
                 "UPDATE uploads SET touch_time = clock_timestamp() WHERE operation_id = ANY(%s)",
@@ -81,24 +78,8 @@ class Uploads:
                        SELECT FROM operations WHERE tenant = u.tenant AND id = u.operation_id)""",
                 [self._settings.upload_idle_seconds],
             ).fetchall()
-            ended = tx.execute(
-                """SELECT u.tenant, u.operation_id, t.answer IS NOT NULL,
-                          o.end_time < clock_timestamp() - %s::interval
-                   FROM uploads u JOIN transfers t USING (tenant, operation_id)
-                   JOIN operations o ON o.tenant = u.tenant AND o.id = u.operation_id
-                   WHERE o.state = 'COMPLETED'""",
-                [_WATCHED_FOR],
-            ).fetchall()
         for tenant, operation_id in silent:
             self._abandon(tenant, operation_id)
-        for tenant, operation_id, accepted, long_ago in ended:
-            workspace = Workspace(self._runtime, tenant, operation_id)
-            workspace.remove_upload()
-            if not accepted:
-                workspace.remove_objects()
-            if long_ago:
-                with self._database.transaction() as tx:
-                    forget_upload(tx, tenant, operation_id)
         self._sweep_scratch()
 
     def _sweep_scratch(self) -> None:
@@ -107,9 +88,15 @@ class Uploads:
         folders = list(scratch_root(self._runtime).glob("ingest-*"))
         if folders:
             with self._database.transaction() as tx:
-                known = {name for (name,) in tx.execute("SELECT operation_id FROM uploads")}
+                rows = tx.execute(
+                    """SELECT operation_id FROM uploads u WHERE operation_id = ANY(%s)
+                       AND NOT EXISTS (SELECT FROM operations WHERE tenant = u.tenant
+                                       AND id = u.operation_id AND state = 'COMPLETED')""",
+                    [[folder.name for folder in folders]],
+                )
+                in_use = {name for (name,) in rows}
             for folder in folders:
-                if folder.name not in known:
+                if folder.name not in in_use:
                     remove_folder(folder)
 
     def _write(

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from chartrier.ids import ids_made_by
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.store import object_key, remove_folder
+from chartrier.runtime.store import ingest_prefix, remove_folder
 
 from .settings import IngestSettings
 
@@ -28,8 +27,7 @@ class Workspace:
         self._scratch = scratch_root(runtime) / operation_id
         self._upload_prefix = f"{tenant}/uploads/{operation_id}"
         self._upload_key = f"{self._upload_prefix}/package"
-        first_key = object_key(tenant, next(ids_made_by(operation_id)))
-        self.objects_prefix = first_key.rpartition("/")[0]
+        self.objects_prefix = ingest_prefix(tenant, operation_id)
 
     @contextmanager
     def scratch(self, attempt: int = 0) -> Iterator[Path]:

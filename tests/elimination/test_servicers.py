@@ -1,18 +1,15 @@
 """The servicers behind their guard, in this process, on the platform's database."""
 
 import grpc
-import grpc_testing
 import pytest
 from prometheus_client import REGISTRY
 
 from chartrier.internal.v1 import lock_pb2
 from chartrier.runtime.calls import SECRET_HEADER, SERVICE_HEADER, Call
-from chartrier.runtime.service import Runtime
 from chartrier.services.elimination.lock import lock_as_seen_by, measure_lock_age
-from chartrier.services.elimination.service import assemble
-from chartrier.services.elimination.settings import EliminationSettings
 from chartrier.v1 import approval_pb2, elimination_pb2
 from chartrier.v1.permission_pb2 import ROLE_READ
+from tests.support.servicers import assembled, serving
 
 INVALID, NOT_FOUND = grpc.StatusCode.INVALID_ARGUMENT, grpc.StatusCode.NOT_FOUND
 ALL = {"all": True}
@@ -20,21 +17,14 @@ ALL = {"all": True}
 
 @pytest.fixture(scope="module")
 def runtime(platform):
-    variables = platform.environment.items()
-    given = {name.removeprefix("CHARTRIER_").lower(): value for name, value in variables if value}
-    own = {name: given[name] for name in given.keys() & EliminationSettings.model_fields.keys()}
-    runtime = Runtime("elimination", EliminationSettings(**own))
-    assemble(runtime)
-    yield runtime
-    runtime.close()
+    with assembled(platform, "elimination") as in_process:
+        yield in_process
 
 
 @pytest.fixture
 def call(runtime, tenant):
     """Calls the method that takes this request, and returns its response, code and message."""
-    servicers = {servicer.contract: servicer for servicer in runtime.servicers}
-    server = grpc_testing.server_from_dictionary(servicers, grpc_testing.strict_real_time())
-    methods = {m.input_type.full_name: m for contract in servicers for m in contract.methods}
+    server, methods = serving(runtime)
 
     def invoke(request, headers=()):
         metadata = (("x-tenant-id", str(tenant)), *headers)

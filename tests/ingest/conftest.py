@@ -2,6 +2,7 @@ import pytest
 
 from chartrier.client import Client
 from tests.ingest.desk import Desk
+from tests.support.servicers import assembled
 
 
 @pytest.fixture
@@ -13,3 +14,9 @@ def desk(platform, client):
 def shared_desk(platform, connection, tenants):
     """For tests that do not mind what the others have stored."""
     return Desk(platform, Client(connection, tenant=next(tenants)))
+
+
+@pytest.fixture(scope="module")
+def runtime(platform):
+    with assembled(platform, "ingest") as in_process:
+        yield in_process

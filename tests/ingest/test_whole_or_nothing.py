@@ -10,13 +10,25 @@ import pytest
 
 from chartrier.client import CallError, Client
 from chartrier.client.connection import Connection
+from chartrier.ids import id_stem
 from chartrier.local.platform import LocalPlatform, free_ports
 from chartrier.runtime.database import lock
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.ingest_pb2 import IngestHeader, IngestStreamRequest
 from tests.ingest.desk import Desk, codes, is_accepted, warnings
-from tests.ingest.packages import TEXT, binary, group, one_object, package, tag, unit, uses
+from tests.ingest.packages import (
+    TEXT,
+    appraisal,
+    binary,
+    group,
+    one_object,
+    package,
+    tag,
+    unit,
+    uses,
+)
 from tests.ingest.relay import Relay
+from tests.support.archive import Archive
 from tests.support.platforms import TEST_SETTINGS, until
 
 SETTINGS = TEST_SETTINGS | {
@@ -28,6 +40,7 @@ SETTINGS = TEST_SETTINGS | {
     "CHARTRIER_MAX_PROFILED_MANIFEST_BYTES": "500",
     "CHARTRIER_CLASSIFICATION_LEVELS": '["Secret"]',
 }
+FILES = {"Content/a.txt": TEXT}
 WITH_A_WARNING = one_object(binary(after=tag("Size", 1)))
 
 
@@ -206,6 +219,23 @@ def test_a_deposit_whose_answer_is_lost_and_then_cancelled_keeps_its_objects(sta
     assert_stored_once(desk, started)
 
 
+def test_a_retry_puts_back_no_object_that_was_eliminated_meanwhile(stage, desk):
+    due = package(unit("U1", uses("G1"), management=appraisal()), group("G1", binary()), FILES)
+    started = held_at(first_deposit := stage.access.gate("Deposit", "request"), desk, due)
+    not_yet = stage.access.gate("GetDeposit", "answer")
+    stage.kill("ingest")
+    stage.start_ingest()
+    not_yet.wait_for_call()
+    first_deposit.open()
+    until(desk.units)
+    assert Archive(desk.client).eliminate() == {"U1": "DELETED"}
+
+    not_yet.open()
+
+    assert is_accepted(desk.client.wait(started))
+    assert desk.files() == {}
+
+
 @pytest.fixture
 def second(stage):
     """Starts a second replica, which gives up at the first outage."""
@@ -230,7 +260,7 @@ def test_a_frozen_worker_that_wakes_after_a_cancel_changes_nothing(stage, desks,
         package(
             "".join(unit(f"U{n}", uses(f"G{n}")) for n in numbers),
             "".join(group(f"G{n}", binary(f"O{n}")) for n in numbers),
-            {"Content/a.txt": TEXT},
+            FILES,
         )
     )
     for desk, operation in ((early, early_one), (late, late_one)):
@@ -254,6 +284,12 @@ def test_a_frozen_worker_that_wakes_after_a_cancel_changes_nothing(stage, desks,
         cancel(others[desk], operation)
         others[desk].wait(operation)
     late_deposit.open()
+    # On S3 nothing keeps a frozen worker's writes from landing.
+    for desk in (early, late):
+        stem = id_stem(started[desk].id)
+        folder = stage.platform.folder / f"store/{desk.tenant}/objects/{stem}"
+        folder.mkdir(exist_ok=True)
+        (folder / f"{stem}0000ffff").write_bytes(TEXT)
     stage.referential.reset()
     log = stage.platform.folder / "logs" / "ingest.log"
     replaced = log.read_text().count("operation taken over")

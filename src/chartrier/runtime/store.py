@@ -11,6 +11,8 @@ from typing import IO
 
 from obstore.store import LocalStore, S3Store
 
+from chartrier.ids import id_stem
+
 CHUNK_SIZE = 2**20
 _PART_SIZE = 16 * 2**20
 
@@ -21,6 +23,10 @@ def object_key(tenant: int, object_id: str) -> str:
     Objects of one ingest share the start of their ids, and so a folder.
     """
     return f"{objects_prefix(tenant)}/{object_id[:28]}/{object_id}"
+
+
+def ingest_prefix(tenant: int, ingest_id: str) -> str:
+    return f"{objects_prefix(tenant)}/{id_stem(ingest_id)}"
 
 
 def objects_prefix(tenant: int) -> str:
