@@ -94,7 +94,7 @@ class DisposalServicer(DisposalServiceServicer):
         self, requests: Iterator[disposal_pb2.RecordVerdictsRequest], _: Context
     ) -> disposal_pb2.RecordVerdictsResponse:
         with self._database.transaction() as tx:
-            record_verdicts(tx, current_call().tenant, requests)
+            record_verdicts(tx, current_call(), requests)
         return disposal_pb2.RecordVerdictsResponse()
 
     def AdvanceFence(

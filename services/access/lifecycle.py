@@ -11,6 +11,7 @@ from chartrier.v1.access_pb2 import ListUnitEventsRequest, ListUnitEventsRespons
 from chartrier.v1.unit_pb2 import UnitEvent, UnitEventType
 
 from .descriptions import struct_of
+from .objects import objects_of
 from .search import fitting
 from .view import View
 
@@ -34,6 +35,8 @@ def record_events(
 def list_events(view: View, request: ListUnitEventsRequest) -> ListUnitEventsResponse:
     page = Page(request)
     (unit_id,) = view.require_units([request.unit_id], "unit_id")
+    objects = [f"{each.usage}_{each.version}" for each in objects_of(view, [unit_id])]
+    after_id = page.after(int)
     # The first event is read from the deposit, which spares a row for each unit ingested.
     rows = view.tx.execute(
         """SELECT * FROM (
@@ -42,12 +45,14 @@ def list_events(view: View, request: ListUnitEventsRequest) -> ListUnitEventsRes
                WHERE tenant = %(tenant)s AND u.id = %(unit)s
                UNION ALL
                SELECT id, operation_id, type, time, before, after FROM unit_events
-               WHERE tenant = %(tenant)s AND unit_id = %(unit)s) events
+               WHERE tenant = %(tenant)s AND unit_id = %(unit)s
+               AND (type <> 'OBJECTS_ADDED' OR after->'Objects' ?| %(objects)s::text[])) events
            WHERE id > %(after)s ORDER BY id LIMIT %(limit)s""",
         {
             "tenant": view.tenant,
             "unit": unit_id,
-            "after": -1 if page.after is None else page.after,
+            "objects": objects,
+            "after": -1 if after_id is None else after_id,
             "limit": page.limit,
         },
     ).fetchall()
@@ -56,8 +61,8 @@ def list_events(view: View, request: ListUnitEventsRequest) -> ListUnitEventsRes
             operation_id=operation_id,
             type=UnitEventType.Value(f"UNIT_EVENT_TYPE_{event_type}"),
             time=time,
-            before=struct_of(_masked(view, before)),
-            after=struct_of(_masked(view, after)),
+            before=struct_of(_masked(view, objects, before)),
+            after=struct_of(_masked(view, objects, after)),
         )
         for _, operation_id, event_type, time, before, after in rows[: page.size]
     )
@@ -66,7 +71,10 @@ def list_events(view: View, request: ListUnitEventsRequest) -> ListUnitEventsRes
     return ListUnitEventsResponse(events=events, next_page_token=token)
 
 
-def _masked(view: View, state: dict[str, Any] | None) -> dict[str, Any] | None:
+def _masked(view: View, objects: list[str], state: dict[str, Any] | None) -> dict[str, Any] | None:
+    """Without the parents and the objects that the caller may not see."""
+    if state and "Objects" in state:
+        state["Objects"] = [name for name in state["Objects"] if name in objects]
     if state and "Parents" in state:
         state["Parents"] = sorted(view.visible(state["Parents"]))
     return state

@@ -110,7 +110,7 @@ def list_downloads(
     rows = tx.execute(
         """SELECT id, time, caller, contract_id, unit_id, object_id FROM downloads
            WHERE tenant = %s AND id < %s AND %s IN ('', contract_id) ORDER BY id DESC LIMIT %s""",
-        [call.tenant, page.after or 2**63 - 1, call.contract_id, page.limit],
+        [call.tenant, page.after(int) or 2**63 - 1, call.contract_id, page.limit],
     ).fetchall()
     shown, token = page.cut(rows, lambda row: row[0])
     downloads = [

@@ -7,6 +7,7 @@ way is tried first, within a bound, and the thorough way only if that did not fi
 from dataclasses import replace
 from datetime import date
 from typing import Any
+from uuid import UUID
 
 from chartrier.errors import invalid
 from chartrier.runtime.paging import Page
@@ -79,8 +80,9 @@ class _Order:
         self._columns = f"u.id, {keys[0]}, {'v.message' if selected.has_analysis else 'NULL'}"
         self._order = ", ".join(f"{key} {direction}" for key in keys)
         self._past = f"u.id >= '{lowest}'" if lowest else "true"
-        if page.after:
-            last = ", ".join(map(selected.view.literal, page.after[: len(keys)][::-1]))
+        shape: Any = tuple[UUID, str] if name in ("", "title") else tuple[UUID, date]
+        if after := page.after(shape):
+            last = ", ".join(map(selected.view.literal, after[: len(keys)][::-1]))
             self._past += f" AND ({', '.join(keys)}) {'<' if direction == 'desc' else '>'} ({last})"
 
     def first(self, count: int) -> list[Row]:

@@ -67,7 +67,7 @@ def list_holdings(view: View, request: pb.ListHoldingsRequest) -> pb.ListHolding
     rows = view.tx.execute(
         f"""SELECT agency, {", ".join([*(f"sum({name})" for name in figures), *ingested])}
             FROM {_LINES} WHERE tenant = {view.tenant} AND {view.shows_register_of("agency")}
-                AND agency > {view.literal(page.after or "")}
+                AND agency > {view.literal(page.after(str) or "")}
             GROUP BY agency ORDER BY agency LIMIT {page.limit}"""
     ).fetchall()
     shown, token = page.cut(rows, lambda row: row[0])
@@ -90,7 +90,7 @@ def list_accessions(view: View, request: pb.ListAccessionsRequest) -> pb.ListAcc
         f"""SELECT ingest_id, agency, submission_agency, contract_id, time, metadata FROM deposits
             WHERE tenant = {view.tenant} AND {view.shows_register_of("agency")}
                 AND agency {f"= {literal(agency)}" if agency else "<> ''"}
-                AND ingest_id > {literal(page.after or "")}
+                AND ingest_id > {literal(page.after(str) or "")}
             ORDER BY ingest_id LIMIT {page.limit}"""
     ).fetchall()
     shown, token = page.cut(rows, lambda row: row[0])

@@ -169,10 +169,16 @@ def _require_ingests(view: View, ingest_ids: Sequence[str]) -> None:
 
 
 def _analysis_number(view: View, analysis_id: str) -> int:
-    row = view.tx.execute(
-        "SELECT number FROM analyses WHERE tenant = %s AND id = %s", [view.tenant, analysis_id]
-    ).fetchone()
-    if row is None:
-        message = f'No analysis "{analysis_id}" has recorded verdicts in tenant {view.tenant}.'
-        raise not_found(message, "selection.analysis_id")
-    return int(row[0])
+    """Another contract's analysis exists for the caller only through a unit that it may see."""
+    number, made_under = view.tx.execute(
+        "SELECT number, contract_id FROM analyses WHERE tenant = %s AND id = %s",
+        [view.tenant, analysis_id],
+    ).fetchone() or (None, None)
+    if number is not None:
+        if view.call.contract_id in ("", made_under):
+            return int(number)
+        judged = Selected(view, (view.shows(),), analysis=number)
+        if view.tx.execute(f"SELECT {judged.sql} LIMIT 1").rowcount:
+            return int(number)
+    message = f'No analysis "{analysis_id}" has recorded verdicts in tenant {view.tenant}.'
+    raise not_found(message, "selection.analysis_id")

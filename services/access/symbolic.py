@@ -1,5 +1,7 @@
 """Symbolic holdings: other agencies' units that descend from an agency's own."""
 
+from datetime import datetime
+
 from chartrier.runtime.database import Database, Transaction, lock
 from chartrier.runtime.fields import day_of
 from chartrier.runtime.paging import Page
@@ -59,8 +61,8 @@ def list_history(
         tests.append(f"time::date >= '{since}'")
     if until := day_of(request.until, "until"):
         tests.append(f"time::date <= '{until}'")
-    if page.after:
-        time, agency = map(literal, page.after)
+    if last := page.after(tuple[datetime, str]):
+        time, agency = map(literal, last)
         tests.append(f"(time < {time} OR time = {time} AND agency > {agency})")
     rows = view.tx.execute(
         f"""SELECT time, agency, units, groups, objects, bytes FROM symbolic_holdings

@@ -183,6 +183,7 @@ _table(
     "analyses",
     key("id", sa.Text),
     sa.Column("number", sa.BigInteger, sa.Identity(), nullable=False),
+    column("contract_id", sa.Text),
 )
 
 _table(

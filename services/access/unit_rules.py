@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
-from itertools import takewhile
 from typing import Any
 
 from chartrier.retention.management import UnitKind
@@ -51,7 +50,8 @@ def read_ancestors(view: View, unit_ids: Collection[str]) -> dict[str, Node]:
 
 def rules_of(view: View, unit_ids: Sequence[str]) -> Iterator[pb.UnitRules]:
     nodes = read_ancestors(view, unit_ids)
-    ancestry, titles, rules = Ancestry(nodes), titles_of(view, nodes), view.published.rules
+    titles, rules = titles_of(view, nodes), view.published.rules
+    ancestry = Ancestry(nodes, hidden=nodes.keys() - titles.keys())
     for unit_id in unit_ids:
         declared = management_message(nodes[unit_id].management)
         message = pb.UnitRules(
@@ -86,8 +86,7 @@ def _order(origin: Origin) -> tuple[int, str, str]:
 
 def _source(origin: Origin, titles: dict[str, str], named: set[str]) -> dict[str, Any]:
     """The fields that rules and properties share. `titles` holds the visible units only."""
-    paths = dict.fromkeys(tuple(takewhile(titles.__contains__, path)) for path in origin.paths)
-    named.update(*paths)
+    named.update(*origin.paths)
     declared_by = None
     if origin.declared_by in titles:
         declared_by = pb.UnitReference(id=origin.declared_by, title=titles[origin.declared_by])
@@ -95,7 +94,7 @@ def _source(origin: Origin, titles: dict[str, str], named: set[str]) -> dict[str
         "category": CATEGORY_NUMBERS[origin.entry.declared.category],
         "originating_agency": origin.entry.agency,
         "declared_by": declared_by,
-        "paths": [pb.Path(unit_ids=path) for path in paths],
+        "paths": [pb.Path(unit_ids=path) for path in origin.paths],
         # Python refuses to write an integer of more than 4,300 digits directly.
         "path_count": f"{Decimal(origin.path_count):f}",
     }

@@ -6,6 +6,7 @@ from itertools import chain
 
 from chartrier.errors import invalid
 from chartrier.internal.v1.disposal_pb2 import JudgedUnits, RecordVerdictsRequest
+from chartrier.runtime.calls import Call
 from chartrier.runtime.database import Transaction, copy_rows, one
 from chartrier.v1.retention_pb2 import ReasonType, Verdict, VerdictStatus
 
@@ -15,16 +16,14 @@ _COPY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 _COPY_TRAILER = b"\xff\xff"
 
 
-def record_verdicts(
-    tx: Transaction, tenant: int, requests: Iterator[RecordVerdictsRequest]
-) -> None:
-    first = next(requests, RecordVerdictsRequest())
+def record_verdicts(tx: Transaction, call: Call, requests: Iterator[RecordVerdictsRequest]) -> None:
+    tenant, first = call.tenant, next(requests, RecordVerdictsRequest())
     # The update locks the row, so two attempts at one analysis take turns.
     (analysis,) = one(
         tx.execute(
-            """INSERT INTO analyses (tenant, id) VALUES (%s, %s)
+            """INSERT INTO analyses (tenant, id, contract_id) VALUES (%s, %s, %s)
                ON CONFLICT (tenant, id) DO UPDATE SET id = excluded.id RETURNING number""",
-            [tenant, first.analysis_id],
+            [tenant, first.analysis_id, call.contract_id],
         )
     )
     for table in ("unit_verdicts", "verdicts"):

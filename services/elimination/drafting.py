@@ -11,6 +11,7 @@ import orjson
 
 from chartrier.ids import ID_BYTES, split, unpack
 from chartrier.internal.v1.appraisal_pb2 import DescribeUnitsRequest, DescribeUnitsResponse
+from chartrier.internal.v1.disposal_pb2 import CountSelectionRequest
 from chartrier.retention.fingerprint import policy_from_text
 from chartrier.retention.rules import Category
 from chartrier.runtime import logbook
@@ -27,7 +28,7 @@ from chartrier.v1.selection_pb2 import Condition, Conditions, Selection, Verdict
 from . import lists
 from .preview import IDS_DESCRIBED, Prospect
 from .requests import DestructionRequest
-from .selections import appraisal_for, refusing_bad_selection
+from .selections import appraisal_for, disposal_for, refusing_bad_selection
 from .settings import EliminationSettings
 
 Drafting = Work[RequestDestructionRequest]
@@ -42,7 +43,7 @@ def request_destruction(runtime: Runtime[EliminationSettings], work: Drafting) -
     """A new attempt starts over. Nobody sees the request until its operation completes."""
     try:
         work.checkpoint()
-        day = _day_of_analysis(work)
+        day = _day_of_analysis(runtime, work)
         prospect = Prospect(runtime.peers, work.call)
         selected = prospect.judge(_destroy_only(work.request.selection), day, approved=True)
         prospect.spare_parents()
@@ -55,8 +56,12 @@ def request_destruction(runtime: Runtime[EliminationSettings], work: Drafting) -
         raise
 
 
-def _day_of_analysis(work: Drafting) -> date:
+def _day_of_analysis(runtime: Runtime[EliminationSettings], work: Drafting) -> date:
     analysis_id = work.request.selection.analysis_id
+    # Access is asked first, since the logbook would tell a hidden analysis from an unknown one.
+    with refusing_bad_selection():
+        asked = CountSelectionRequest(selection=Selection(analysis_id=analysis_id))
+        disposal_for(runtime.peers, work.call).CountSelection(asked)
     with work.transaction() as tx:
         analysis = logbook.read_operation(tx, work.tenant, analysis_id) or pb.Operation()
     succeeded = analysis.outcome in (pb.OUTCOME_OK, pb.OUTCOME_WARNING)

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
+from uuid import UUID
 
 import orjson
 
@@ -65,10 +66,11 @@ def page_of_lines(
     tx: Transaction, tenant: int, request: pb.ListRequestedUnitsRequest
 ) -> pb.ListRequestedUnitsResponse:
     page = Page(request)
-    after = "AND (agency, unit_id) > (%s, %s::uuid)" if page.after else ""
+    last = page.after(tuple[str, UUID])
+    after = "AND (agency, unit_id) > (%s, %s)" if last else ""
     rows = tx.execute(
         f"{_LINES.format(volume=_LISTED)} {after} ORDER BY agency, unit_id LIMIT %s",
-        [tenant, request.destruction_request_id, *(page.after or ()), page.limit],
+        [tenant, request.destruction_request_id, *(last or ()), page.limit],
     )
     lines, token = page.cut(list(map(_line, rows)), lambda x: (x.originating_agency, x.unit_id))
     units = [pb.RequestedUnit(**line._asdict()) for line in lines]

@@ -54,7 +54,7 @@ def list_requests(
     names = {number: name.rpartition("_")[2] for name, number in pb.ApprovalState.items()}
     state = names.get(request.state, "unknown") if request.state else ""
     condition = "%s IN ('', state) AND (id < %s) IS NOT false ORDER BY id DESC LIMIT %s"
-    found = _visible(tx, call, condition, [state, page.after, page.limit])
+    found = _visible(tx, call, condition, [state, page.after(str), page.limit])
     shown, token = page.cut(found, lambda each: each.id)
     return pb.ListDestructionRequestsResponse(
         destruction_requests=[request_message(tx, each) for each in shown], next_page_token=token

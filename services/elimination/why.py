@@ -62,7 +62,8 @@ def explain(
             below.add(alike)
 
     nodes = {ancestor.id: _node(ancestor) for ancestor in family.values()}
-    ancestry, teller = Ancestry(nodes), _Teller(unit_id, family, words)
+    hidden = {ancestor.id for ancestor in family.values() if ancestor.hidden}
+    ancestry, teller = Ancestry(nodes, hidden), _Teller(unit_id, family, words)
     policy, node = ancestry.policies[unit_id], nodes[unit_id]
     parents = [("" if family[p].hidden else p, ancestry.policies[p]) for p in node.parents]
     verdict = judge(policy, bench.rules, day, node.management, parents)

@@ -22,7 +22,7 @@ _QUOTED_LENGTH = 80
 def compare(snapshot: Snapshot, request: CompareVersionsRequest) -> tuple[list[pb.Difference], str]:
     """A page and the next one's token."""
     part, page = part_from(request.part), Page(request)
-    last, after_id = page.after or (request.to_version, "")
+    last, after_id = page.after(tuple[int, str]) or (request.to_version, "")
     last = snapshot.version_of(part, last, "to_version")
     first = max(last - 1, 0)
     if request.from_version:

@@ -64,7 +64,7 @@ class Snapshot:
     ) -> tuple[list[Entry], str]:
         """A page and the next one's token. Later pages stay with the version of the first."""
         page = Page(request)
-        version, after = page.after or (version, "")
+        version, after = page.after(tuple[int, str]) or (version, "")
         if len(words := fold(query).split()) > _QUERY_WORDS:
             raise invalid("query", f"It may have {_QUERY_WORDS} words at most.")
         version = self.version_of(part, version)

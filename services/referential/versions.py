@@ -181,7 +181,7 @@ def history(tx: Transaction, tenant: int, part: Part[Any], page: Page) -> tuple[
         """SELECT summary FROM versions
            WHERE tenant = %s AND part = %s AND answer IS NOT NULL AND number < %s
            ORDER BY number DESC LIMIT %s""",
-        [tenant, part.name, page.after or 2**31, page.limit],
+        [tenant, part.name, page.after(int) or 2**31, page.limit],
     )
     found, token = page.cut([Version.FromString(row[0]) for row in rows], lambda v: v.number)
     return list(found), token

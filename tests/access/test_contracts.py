@@ -8,6 +8,7 @@ from chartrier.retention.rules import Category
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1 import operation_pb2, register_pb2
 from chartrier.v1.selection_pb2 import Condition, Selection
+from tests.elimination.procedure import add_object, start_request
 from tests.support.archive import EVERYTHING, codes
 from tests.support.errors import fails
 from tests.support.units import due, file, prevents, rule, then, under, unit
@@ -228,3 +229,51 @@ def test_an_ingest_that_the_contract_hides_fails_like_one_that_never_was(archive
     assert confined.titles(Selection(ingest_ids=[own.id])) == {"Own"}
     with fails("NOT_FOUND", "selection.ingest_ids"):
         confined.titles(Selection(ingest_ids=[own.id, other.id]))
+
+
+def test_an_analysis_that_the_contract_hides_fails_like_one_that_never_was(archive):
+    archive.ingest(unit("Own", due(2010)), unit("Kept", due(2090)))
+    archive.ingest(unit("Other", due(2010)), agency="B")
+    confined = archive.under_contract(OriginatingAgencies=["A"], WritingPermission=True)
+    hidden, unknown = archive.analyse("Other"), operation_pb2.Operation(id="elimination-0")
+
+    def answers(analysis):
+        with fails("NOT_FOUND", "selection.analysis_id") as raised:
+            confined.titles(Selection(analysis_id=analysis.id))
+        refused = confined.done(start_request(confined, analysis), check=False)
+        return f"{raised.value.message} {refused.findings}".replace(analysis.id, "")
+
+    assert answers(hidden) == answers(unknown)
+    assert confined.titles(Selection(analysis_id=archive.analyse().id)) == {"Own"}
+    assert confined.verdicts("Kept") == {}
+
+
+def test_paths_and_origins_tell_nothing_of_how_hidden_units_are_linked(archive):
+    closed = rule("ACC-25", PAST)
+    archive.ingest(
+        unit("Top", due(2010), unit("Left", closed), unit("Right", closed)),
+        unit("Series", under("Left"), under("Right"), unit("Box 1"), unit("Box 2")),
+        unit("File", under("Box 1"), under("Box 2")),
+    )
+    seen = archive.under_contract(RootUnits=[archive.id("Series")])
+
+    def paths(reader):
+        rules = reader.get("File").rules.rules
+        return sorted((r.rule_id, int(r.path_count), len(r.paths)) for r in rules)
+
+    assert paths(archive) == [("ACC-25", 2, 2), ("ACC-25", 2, 2), ("APP-10", 4, 4)]
+    assert paths(seen) == [("ACC-25", 2, 2), ("APP-10", 2, 2)]
+
+
+def test_a_history_names_no_object_that_the_contract_hides(archive):
+    archive.ingest(unit("Item", file()))
+    add_object(archive, "Item")
+
+    def additions(**terms):
+        request = pb.ListUnitEventsRequest(unit_id=archive.id("Item"))
+        events = archive.under_contract(**terms).client.access.ListUnitEvents(request).events
+        return [list(event.after["Objects"]) for event in events[1:]]
+
+    assert additions(DataObjectVersion=["PhysicalMaster"]) == [["PhysicalMaster_1"]]
+    assert additions(DataObjectVersion=["BinaryMaster"]) == []
+    assert additions(ObjectRuleCategoryToFilter=["AccessRule"]) == []

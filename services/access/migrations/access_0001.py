@@ -14,6 +14,7 @@ def upgrade() -> None:
         sa.Column("tenant", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("id", sa.Text(), autoincrement=False, nullable=False),
         sa.Column("number", sa.BigInteger(), sa.Identity(always=False), nullable=False),
+        sa.Column("contract_id", sa.Text(), nullable=False),
         sa.PrimaryKeyConstraint("tenant", "id"),
     )
     op.create_table(
@@ -262,3 +263,17 @@ def upgrade() -> None:
         postgresql_where=sa.text("child_id < parent_id"),
     )
     op.create_index("links_by_child", "links", ["tenant", "child_id", "parent_id"], unique=False)
+    # Statistics would say that a tenant filled since the last ANALYZE is empty, and plans made for
+    # an empty tenant take quadratic time on a large one.
+    for table in (
+        "units",
+        "links",
+        "descriptions",
+        "policies",
+        "object_groups",
+        "objects",
+        "unit_events",
+        "unit_verdicts",
+        "verdicts",
+    ):
+        op.execute(f"ALTER TABLE {table} ALTER COLUMN tenant SET STATISTICS 0")

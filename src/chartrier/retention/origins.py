@@ -1,7 +1,7 @@
 """Where each entry of a policy comes from, and by which paths."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
@@ -27,16 +27,20 @@ class Node:
 class Origin:
     entry: Entry
     declared_by: str
+    """Empty for all the hidden units together."""
     path_count: int
     paths: list[list[str]]
-    """Each runs from the unit up to the declaring unit."""
+    """Each runs from the unit up to the declaring unit, or stops short of a hidden one."""
 
 
 class Ancestry:
-    """Some units together with all their ancestors."""
+    """Some units together with all their ancestors.
 
-    def __init__(self, nodes: Mapping[str, Node]) -> None:
-        self._nodes = nodes
+    What hidden units declare applies, but nothing tells how many they are, or how they are linked.
+    """
+
+    def __init__(self, nodes: Mapping[str, Node], hidden: Container[str] = ()) -> None:
+        self._nodes, self._hidden = nodes, hidden
         self.policies: dict[str, Policy] = {}
         self._path_counts: dict[str, Counter[tuple[Entry, str]]] = {}
         for unit_id in parents_first({key: node.parents for key, node in nodes.items()}):
@@ -47,14 +51,20 @@ class Ancestry:
         policy = self.policies[unit_id] = inherit(node.kind, node.agency, node.management, above)
         counts: Counter[tuple[Entry, str]] = Counter()
         own: set[Entry] = {*policy.rules, *policy.properties}
+        from_hidden: set[tuple[Entry, str]] = set()
         for parent in node.parents:
             rules, properties = through(self.policies[parent], node.management, policy)
             inherited: set[Entry] = {*rules, *properties}
             own -= inherited
             for key, count in self._path_counts[parent].items():
-                if key[0] in inherited:
+                if key[0] not in inherited:
+                    continue
+                if parent in self._hidden:
+                    from_hidden.add(key)
+                else:
                     counts[key] += count
-        counts.update((entry, unit_id) for entry in own)
+        counts.update(from_hidden)
+        counts.update((entry, "" if unit_id in self._hidden else unit_id) for entry in own)
         self._path_counts[unit_id] = counts
 
     def origins(self, unit_id: str) -> list[Origin]:
@@ -74,5 +84,8 @@ class Ancestry:
             if unit == key[1]:
                 yield path.copy()
                 continue
-            parents = reversed(self._nodes[unit].parents)
-            pending += ((p, height + 1) for p in parents if key in self._path_counts[p])
+            parents = [p for p in self._nodes[unit].parents if key in self._path_counts[p]]
+            shown = [parent for parent in parents if parent not in self._hidden]
+            if len(shown) < len(parents):
+                yield path.copy()
+            pending += ((parent, height + 1) for parent in reversed(shown))

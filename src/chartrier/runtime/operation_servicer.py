@@ -55,7 +55,7 @@ class OperationServicer(OperationServiceServicer):
         page = Page(request)
         condition, values = visible_to(current_call())
         filters = {
-            "id < %s": page.after,
+            "id < %s": page.after(str),
             "kind = ANY(%s)": [_bare(pb.OperationKind, kind) for kind in request.kinds],
             "state = %s": request.state and _bare(pb.OperationState, request.state),
             "outcome = %s": request.outcome and _bare(pb.Outcome, request.outcome),

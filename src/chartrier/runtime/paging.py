@@ -4,9 +4,13 @@ import base64
 import copy
 import hashlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+from functools import cache
 from typing import Any, Protocol, TypeVar
 
 import orjson
+from pydantic import TypeAdapter
 
 from chartrier.errors import invalid
 
@@ -14,6 +18,7 @@ DEFAULT_SIZE = 100
 LARGEST_SIZE = 1000
 _SEAL_LENGTH = 8
 
+Key = TypeVar("Key")
 Row = TypeVar("Row")
 
 
@@ -35,7 +40,20 @@ class Page:
         query = copy.deepcopy(request)
         query.page_size, query.page_token = 0, ""
         self._query = type(query).__name__.encode() + query.SerializeToString(deterministic=True)
-        self.after: Any = self._key(request.page_token) if request.page_token else None
+        self._token = request.page_token
+
+    def after(self, shape: type[Key]) -> Key | None:
+        """The key that `cut` put in the token, if there is one. It is the caller's input."""
+        if not self._token:
+            return None
+        with suppress(ValueError):
+            sealed = base64.urlsafe_b64decode(self._token)
+            seal, last = sealed[:_SEAL_LENGTH], sealed[_SEAL_LENGTH:]
+            if seal == self._seal(last):
+                key: Key = _reader_of(shape).validate_json(last, strict=True)
+                if _is_storable(key):
+                    return key
+        raise invalid("page_token", "This token is not from this list. Start again without it.")
 
     def cut(self, rows: Sequence[Row], key: Callable[[Row], Any]) -> tuple[Sequence[Row], str]:
         """The rows of this page, and the token of the next one if there is any."""
@@ -44,15 +62,23 @@ class Page:
         last = orjson.dumps(key(rows[self.size - 1]))
         return rows[: self.size], base64.urlsafe_b64encode(self._seal(last) + last).decode()
 
-    def _key(self, token: str) -> Any:
-        try:
-            sealed = base64.urlsafe_b64decode(token)
-            if sealed[:_SEAL_LENGTH] == self._seal(sealed[_SEAL_LENGTH:]):
-                return orjson.loads(sealed[_SEAL_LENGTH:])
-        except ValueError:
-            pass
-        raise invalid("page_token", "This token is not from this list. Start again without it.")
-
     def _seal(self, key: bytes) -> bytes:
         """Catches a damaged token, or one from another query. It grants nothing."""
         return hashlib.sha256(self._query + key).digest()[:_SEAL_LENGTH]
+
+
+_reader_of: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
+
+
+def _is_storable(key: object) -> bool:
+    """Whether it can have come from PostgreSQL, which would refuse any other."""
+    match key:
+        case tuple():
+            return all(map(_is_storable, key))
+        case str():
+            return "\0" not in key
+        case int():
+            return 0 <= key < 2**63
+        case datetime():
+            return key.utcoffset() == timedelta(0)
+    return True

@@ -271,7 +271,9 @@ class ApplicableRule(_message.Message):
     originating_agency: _builtins.str
     """The agency of the unit that declares it."""
     path_count: _builtins.str
-    """The exact number of paths, in decimal: it can outgrow any integer type."""
+    """The exact number of paths, in decimal: it can outgrow any integer type. Those that differ
+    only in what the access contract hides count as one.
+    """
     @_builtins.property
     def hold(self) -> _retention_pb2.HoldTerms: ...
     @_builtins.property
