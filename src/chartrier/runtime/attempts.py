@@ -47,8 +47,7 @@ class Attempts:
                     give_up_at = now + self._settings.retry_seconds
                 if not self.draining.wait(delay := min(delay * 2, 2)):
                     continue
-            with self._operations.changed:
-                self._operations.changed.notify_all()
+            self._operations.announce_end()
             return
 
     def _once(self, tenant: int, operation_id: str, attempt: int, give_up_at: float | None) -> None:

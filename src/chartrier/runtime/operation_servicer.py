@@ -76,13 +76,12 @@ class OperationServicer(OperationServiceServicer):
     ) -> Iterator[pb.WatchOperationResponse]:
         shown = None
         while context.is_active():
+            next_end = self._operations.next_end
             if (operation := self._find(request.id)) != shown:
                 yield pb.WatchOperationResponse(operation=(shown := operation))
                 if operation.state != pb.OPERATION_STATE_RUNNING:
                     return
-                continue
-            with self._operations.changed:
-                self._operations.changed.wait(_POLL_SECONDS)
+            next_end.wait(_POLL_SECONDS)
 
     def PauseOperation(
         self, request: pb.PauseOperationRequest, _: Context

@@ -30,14 +30,21 @@ class Operations:
     def __init__(self, service: str, database: Database) -> None:
         self.service = service
         self.procedures: dict[str, Procedure[Any]] = {}
-        self.changed = threading.Condition()
+        self.next_end = threading.Event()
         """Wakes this replica's watchers early. They also poll, for the other replicas' work."""
+        self._ending = threading.Lock()
         self._database = database
         # Never opened: it only writes jobs, on the connection of the transaction that needs them.
         self._queue = procrastinate.App(connector=procrastinate.SyncPsycopgConnector())
 
     def register(self, kind: OperationKind.ValueType, procedure: Procedure[Any]) -> None:
         self.procedures[kind_name(kind)] = procedure
+
+    def announce_end(self) -> None:
+        """Each end has its own event, so that a watcher that was reading meanwhile misses none."""
+        with self._ending:
+            ended, self.next_end = self.next_end, threading.Event()
+        ended.set()
 
     def start(
         self,

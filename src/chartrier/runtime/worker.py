@@ -2,11 +2,14 @@
 
 import asyncio
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 
 import procrastinate
 import structlog
+from procrastinate.jobs import Job, Notification, Status
+from procrastinate.manager import JobManager, NotificationCallback
 
 from chartrier.runtime.attempts import Attempts
 from chartrier.runtime.database import Database
@@ -17,11 +20,42 @@ from chartrier.runtime.settings import Settings
 log = structlog.get_logger()
 
 
+class PromptQueue(JobManager):
+    """Spares two kinds of job the wait for the next poll, to which the library leaves them."""
+
+    _announced = 0
+
+    async def listen_for_jobs(
+        self, *, on_notification: NotificationCallback, queues: Iterable[str] | None = None
+    ) -> None:
+        self._wake_worker = on_notification
+        await super().listen_for_jobs(on_notification=self._announce, queues=queues)
+
+    async def fetch_job(self, queues: Iterable[str] | None, worker_id: int) -> Job | None:
+        """The worker forgets a job that was announced while it was looking."""
+        while True:
+            announced = self._announced
+            job = await super().fetch_job(queues, worker_id)
+            if job or announced == self._announced:
+                return job
+
+    async def finish_job(self, job: Job, status: Status, delete_job: bool) -> None:
+        """Nothing announces a job whose turn has come."""
+        await super().finish_job(job, status, delete_job)
+        if job.lock:
+            await self._announce(channel="", notification={"type": "job_inserted", "job_id": 0})
+
+    async def _announce(self, *, channel: str, notification: Notification) -> None:
+        self._announced += 1
+        await self._wake_worker(channel=channel, notification=notification)
+
+
 class Worker:
     def __init__(self, operations: Operations, database: Database, settings: Settings) -> None:
         self._operations, self._database, self._settings = operations, database, settings
         self._attempts = Attempts(operations, database, settings)
         self._thread = threading.Thread(target=lambda: asyncio.run(self._work()), daemon=True)
+        self._drained: Future[None] = Future()
 
     def start(self) -> None:
         self._thread.start()
@@ -29,6 +63,7 @@ class Worker:
     def drain(self) -> None:
         """Running operations stop at their next checkpoint, and go back on the queue."""
         self._attempts.draining.set()
+        self._drained.set_result(None)
 
     def join(self, seconds: float) -> None:
         self._thread.join(seconds)
@@ -66,28 +101,28 @@ class Worker:
 
     async def _work(self) -> None:
         """The library's worker returns when the database restarts, so it is run again."""
-        draining = self._attempts.draining
+        drained = asyncio.wrap_future(self._drained)
         # Jobs run on the loop's threads, of which there would be only four more than cores. The
         # jobs of a worker that has returned may still hold theirs.
         threads = ThreadPoolExecutor(2 * self._settings.concurrent_jobs + 4)
         asyncio.get_running_loop().set_default_executor(threads)
-        while not draining.is_set():
+        while not drained.done():
             running = asyncio.create_task(self._until_stopped())
-            while not running.done() and not draining.is_set():
-                await asyncio.wait([running], timeout=0.1)
+            await asyncio.wait([running, drained], return_when=asyncio.FIRST_COMPLETED)
             running.cancel()
             try:
                 with suppress(asyncio.CancelledError):
                     await running
             except Exception as error:
                 log.warning("worker stopped", error=type(error).__name__)
-            await asyncio.to_thread(draining.wait, 0.5)
+            await asyncio.wait([drained], timeout=0.5)
 
     async def _until_stopped(self) -> None:
         connector = procrastinate.PsycopgConnector(
             conninfo=self._database.conninfo, min_size=1, max_size=3, timeout=5
         )
         app = procrastinate.App(connector=connector)
+        app.job_manager = PromptQueue(connector)
         app.task(name=TASK)(self._attempts.run)
         timeout = self._settings.worker_timeout_seconds
         async with app.open_async():
