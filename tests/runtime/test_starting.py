@@ -4,15 +4,18 @@ import os
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import psycopg
 import pytest
 from alembic import command
+from alembic.script import ScriptDirectory
 
 from chartrier.client.connection import SERVICES
 from chartrier.runtime.ports import StartError, require_protected
 from chartrier.runtime.schema import Schema
 from chartrier.runtime.settings import DatabaseSettings, Settings
+from chartrier.v1.operation_pb2 import OUTCOME_OK
 from tests.runtime.stage import new_database
 
 
@@ -41,6 +44,19 @@ def test_the_migrations_add_up_to_the_declared_tables(platform, service):
 
     with Schema(service, f"chartrier.services.{service}", settings).alembic() as config:
         command.check(config)
+        revisions = list(ScriptDirectory.from_config(config).walk_revisions())
+
+    # A replica knows the revisions by the names of their files.
+    assert all(Path(script.path).stem == script.revision for script in revisions)
+
+
+def test_a_service_that_is_told_to_migrate_does_so_before_it_listens(own_stage):
+    with psycopg.connect(own_stage.url) as database:
+        database.execute("DROP SCHEMA access CASCADE")
+
+    own_stage.launch(CHARTRIER_MIGRATE="true")
+
+    assert own_stage.start("finish").wait().outcome == OUTCOME_OK
 
 
 @pytest.mark.production

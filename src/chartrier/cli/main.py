@@ -1,5 +1,7 @@
 """Finds the command that was asked for, and ends every failure in one message."""
 
+import atexit
+import gc
 import os
 import sys
 from importlib import import_module
@@ -87,6 +89,10 @@ def build(arguments: list[str]) -> typer.Typer:
 
 
 def main() -> None:
+    # Imports and bulk work keep millions of objects alive. By default they would all be scanned
+    # for cycles again and again, and once more on the way out.
+    gc.set_threshold(50_000, 20, 50)
+    atexit.register(gc.freeze)
     # gRPC's core would otherwise write notices of its own on the terminal.
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     # `--` has no meaning before a command, and would reach one of the placeholders.

@@ -1,5 +1,6 @@
 """Starts and stops PostgreSQL, the four services and the console on one data folder."""
 
+import atexit
 import fcntl
 import os
 import secrets
@@ -8,19 +9,21 @@ import socket
 import sys
 import time
 from collections.abc import Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from random import randrange
 from typing import Self
 
+from pydantic import SecretStr
+
 from chartrier.client.connection import SERVICES, addresses_from
 from chartrier.local.child import Child, LaunchError
 from chartrier.local.postgres import Postgres
+from chartrier.runtime.schema import Schema, SchemaError
+from chartrier.runtime.settings import DatabaseSettings
 
 HOST = "127.0.0.1"
 CONSOLE = "console"
-PORTS = len(SERVICES) + 1
-"""One for each service, and one for the console."""
 
 _START_SECONDS = 120
 _FOLDER_WAIT_SECONDS = 5
@@ -46,8 +49,18 @@ def is_free(port: int, count: int = 1) -> bool:
 
 
 def free_ports() -> int:
-    """The first of enough free ports in a row, below those that the system hands out."""
-    return next(p for p in iter(lambda: randrange(10_000, 20_000, 10), 0) if is_free(p, PORTS))
+    """The first of nine free ports in a row, below those that the system hands out.
+
+    This process keeps the tenth, so that no other is given them before they are in use.
+    """
+    while True:
+        port, claim = randrange(10_000, 20_000, 10), socket.socket()
+        with suppress(OSError):
+            claim.bind((HOST, port + 9))
+            if is_free(port, 9):
+                atexit.register(claim.close)
+                return port
+        claim.close()
 
 
 class LocalPlatform:
@@ -98,7 +111,6 @@ class LocalPlatform:
             "CHARTRIER_ENDPOINT": self.endpoint,
             "CHARTRIER_INTERNAL_SECRET": self.secret,
             "CHARTRIER_CONSOLE_SECRET": self._cookie_secret,
-            "CHARTRIER_MIGRATE": "true",
             **self._settings,
         }
 
@@ -108,6 +120,7 @@ class LocalPlatform:
             last = self.port + len(self._started) - 1
             raise LaunchError(f"Ports {self.port} to {last} are not all free. Choose others.")
         self.postgres.start()
+        self._migrate()
         for service in self._started:
             self.launch(service)
         for service in self._started:
@@ -148,6 +161,17 @@ class LocalPlatform:
         self.postgres.stop()
         while self._held:
             os.close(self._held.pop())
+
+    def _migrate(self) -> None:
+        """Here and once, which spares each service the import of Alembic."""
+        settings = DatabaseSettings(
+            database_url=SecretStr(self.environment["CHARTRIER_DATABASE_URL"])
+        )
+        try:
+            for service in SERVICES:
+                Schema(service, f"chartrier.services.{service}", settings).migrate()
+        except SchemaError as error:
+            raise LaunchError(str(error)) from None
 
     def _hold_folder(self) -> None:
         """Children inherit the lock, so it lasts until those of a killed launcher have gone."""

@@ -1,7 +1,10 @@
 """Brings a service's schema up to date, and refuses one that this release does not know.
 
 Each schema has two lines of Alembic revisions: the runtime's, for the logbook and the job queue,
-and the service's own.
+and the service's own. A revision is named after its file, and numbered in its line.
+
+SQLAlchemy and Alembic would be a third of a replica's start-up, so they are imported only when
+there is something to migrate.
 """
 
 import os
@@ -9,19 +12,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import psycopg
-import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 
-from chartrier.runtime import tables
-from chartrier.runtime.database import conninfo
+from chartrier.runtime.database import Transaction, conninfo, one
 from chartrier.runtime.settings import DatabaseSettings
 
+if TYPE_CHECKING:
+    from alembic.config import Config
+    from sqlalchemy import MetaData
+
 _RUNTIME = Path(__file__).parent / "migrations"
+_TAKE_TURN = "SELECT pg_advisory_xact_lock(7600)"
 
 # Statistics hold sample values, which would outlive the unit that they quote. Those of the tenant
 # would call one empty that was filled since, and plans for an empty table are quadratic on others.
@@ -48,67 +51,82 @@ class Schema:
         self.name, self._package = name, package
         self._conninfo = conninfo(name, settings)
         self.folder = Path(import_module(package).__path__[0]) / "migrations"
+        self._lines = (_RUNTIME / "versions", self.folder)
 
     @property
-    def declared(self) -> list[sa.MetaData]:
-        return [tables.metadata, import_module(f"{self._package}.tables").metadata]
+    def declared(self) -> list["MetaData"]:
+        packages = ("chartrier.runtime", self._package)
+        return [import_module(f"{package}.tables").metadata for package in packages]
+
+    def migrate(self) -> bool:
+        """Whether there was anything to do."""
+        if self._is_current():
+            return False
+        from alembic import command
+
+        with self.alembic() as config:
+            tx = config.attributes["connection"].connection.driver_connection
+            if not self._is_behind(tx):
+                return False
+            # A role that owns only its schema may not even ask to create it.
+            if not one(tx.execute("SELECT to_regnamespace(%s)", [self.name]))[0]:
+                tx.execute(f"CREATE SCHEMA {self.name}")
+            command.upgrade(config, "heads")
+            tx.execute(_SAMPLE_ONLY_KEYS)
+        return True
+
+    def require_current(self) -> None:
+        if not self._is_current():
+            raise SchemaError(f'Schema "{self.name}" is out of date. Run `chartrier migrate`.')
 
     @contextmanager
-    def alembic(self) -> Iterator[Config]:
+    def alembic(self) -> Iterator["Config"]:
         """One transaction, which replicas that start together take in turn."""
+        import sqlalchemy as sa
+        from alembic.config import Config
+
         engine = sa.create_engine(
             "postgresql+psycopg://",
             creator=lambda: psycopg.connect(self._conninfo),
             poolclass=sa.NullPool,
         )
         with self._explaining_failures(), engine.begin() as connection:
-            connection.execute(sa.select(sa.func.pg_advisory_xact_lock(7600)))
+            connection.exec_driver_sql(_TAKE_TURN)
             config = Config(attributes={"connection": connection, "schema": self})
-            locations = os.pathsep.join(map(str, (_RUNTIME / "versions", self.folder)))
+            locations = os.pathsep.join(map(str, self._lines))
             config.set_main_option("script_location", str(_RUNTIME).replace("%", "%%"))
             config.set_main_option("version_locations", locations.replace("%", "%%"))
             config.set_main_option("path_separator", "os")
             yield config
 
-    def migrate(self) -> bool:
-        """Whether there was anything to do."""
-        with self.alembic() as config:
-            connection = config.attributes["connection"]
-            # A role that owns only its schema may not even ask to create it.
-            if not sa.inspect(connection).has_schema(self.name):
-                connection.execute(sa.schema.CreateSchema(self.name))
-            if is_behind := self._is_behind(config):
-                command.upgrade(config, "heads")
-                connection.execute(sa.text(_SAMPLE_ONLY_KEYS))
-        return is_behind
-
-    def require_current(self) -> None:
-        with self.alembic() as config:
-            if self._is_behind(config):
-                raise SchemaError(f'Schema "{self.name}" is out of date. Run `chartrier migrate`.')
-
     @contextmanager
     def _explaining_failures(self) -> Iterator[None]:
         try:
             yield
-        except sa.exc.DBAPIError as error:
-            cause = str(error.orig).strip().partition("\n")[0]
-            if isinstance(error.orig, psycopg.OperationalError):
+        except Exception as raised:
+            # SQLAlchemy wraps the driver's errors.
+            error = getattr(raised, "orig", raised)
+            cause = str(error).strip().partition("\n")[0]
+            if isinstance(error, psycopg.OperationalError):
                 raise SchemaError(f"The database does not answer: {cause}") from None
-            if isinstance(error.orig, psycopg.errors.InsufficientPrivilege):
+            if isinstance(error, psycopg.errors.InsufficientPrivilege):
                 message = f'The database role must own the schema "{self.name}": {cause}.'
                 raise SchemaError(message) from None
             raise
 
-    def _is_behind(self, config: Config) -> bool:
-        scripts = ScriptDirectory.from_config(config)
-        context = MigrationContext.configure(
-            config.attributes["connection"], opts={"version_table_schema": self.name}
-        )
-        current = set(context.get_current_heads())
-        if unknown := current - {script.revision for script in scripts.walk_revisions()}:
+    def _is_current(self) -> bool:
+        with self._explaining_failures(), psycopg.connect(self._conninfo) as tx:
+            tx.execute(_TAKE_TURN)
+            return not self._is_behind(tx)
+
+    def _is_behind(self, tx: Transaction) -> bool:
+        table, current = f"{self.name}.alembic_version", set()
+        if one(tx.execute("SELECT to_regclass(%s)", [table]))[0]:
+            current = {revision for (revision,) in tx.execute(f"SELECT version_num FROM {table}")}
+        lines = [{path.stem for path in line.glob("[a-z]*.py")} for line in self._lines]
+        if unknown := current.difference(*lines):
             raise SchemaError(
                 f'Schema "{self.name}" is at revision {", ".join(sorted(unknown))}, which is newer '
                 "than this release knows. Run the release that migrated it, or a later one."
             )
-        return current != set(scripts.get_heads())
+        return current != {max(line) for line in lines if line}

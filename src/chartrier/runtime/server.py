@@ -64,10 +64,8 @@ def run(service: Service[Any]) -> None:
     send_last_spans = configure_traces(service.name, settings.otlp_endpoint)
     if settings.metrics_listen:
         _publish_metrics(runtime, settings.metrics_listen)
-    # Bulk work keeps millions of objects alive, and by default they would all be scanned for
-    # cycles again and again.
+    # What exists by now lives as long as the process, and need never be scanned for cycles.
     gc.freeze()
-    gc.set_threshold(50_000, 20, 50)
     server, health_servicer = _listen(runtime, address)
     worker = Worker(runtime.operations, runtime.database, settings)
     worker.start()
