@@ -46,6 +46,7 @@ class _Row(NamedTuple):
     classification_end: date | None
     has_level: bool
     hold_end: date | None
+    submission_agency: str
 
 
 def search(view: View, request: SearchUnitsRequest) -> SearchUnitsResponse:
@@ -82,7 +83,9 @@ def read_units(view: View, unit_ids: Sequence[str]) -> list[pb.Unit]:
     found = view.tx.execute(
         f"""SELECT u.id, u.kind, u.agency, u.ingest_id, u.group_id, u.management::text, {PARENTS},
                    d.title, d.content::text, d.extras,
-                   p.access_end, p.classification_end, p.has_level, p.hold_end
+                   p.access_end, p.classification_end, p.has_level, p.hold_end,
+                   (SELECT submission_agency FROM deposits
+                    WHERE tenant = u.tenant AND ingest_id = u.ingest_id)
             FROM {UNITS} WHERE u.tenant = {view.tenant} AND {among(unit_ids)}"""
     )
     rows = {row[0]: _Row(*row) for row in found}
@@ -99,6 +102,7 @@ def read_units(view: View, unit_ids: Sequence[str]) -> list[pb.Unit]:
                 title=row.title,
                 kind=KIND_NUMBERS[UnitKind(row.kind)],
                 originating_agency=row.agency,
+                submission_agency=row.submission_agency,
                 parent_ids=parents,
                 ingest_id=row.ingest_id,
                 object_group_id=row.group_id or "",

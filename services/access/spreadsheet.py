@@ -9,6 +9,7 @@ import orjson
 from chartrier.retention.management import FINAL_ACTION, FINAL_ACTIONS
 from chartrier.retention.policy import Policy
 from chartrier.retention.rules import Category, Rules
+from chartrier.runtime.database import ANY_ID, uuid_array
 from chartrier.tabular.writer import csv_lines
 
 from .exports import Export, exported_units
@@ -22,13 +23,14 @@ _RULE_HEADINGS = (
     *Category,
     *(f"{category}.{FINAL_ACTION}" for category in FINAL_ACTIONS),
 )
+_VERDICT_HEADINGS = ("Verdict", "Reasons", "DestroyableAgencies", "NonDestroyableAgencies")
 _SEPARATOR = " | "
 _LINES_SENT = 200
 
 
 class Spreadsheet:
     def __init__(self, export: Export, selected: Selected) -> None:
-        self._export = export
+        self._export, self._analysis = export, selected.analysis
         rows = selected.view.tx.execute(
             f"SELECT DISTINCT jsonb_object_keys(d.content) {selected.sql}"
         )
@@ -37,6 +39,7 @@ class Spreadsheet:
 
     def chunks(self) -> Iterator[bytes]:
         headings = [*_UNIT_HEADINGS, *(f"Content.{name}" for name in self._fields), *_RULE_HEADINGS]
+        headings += () if self._analysis is None else _VERDICT_HEADINGS
         lines = csv_lines(headings, self._export.read(self._rows))
         return iter(lambda: b"".join(islice(lines, _LINES_SENT)), b"")
 
@@ -45,6 +48,7 @@ class Spreadsheet:
         shown = view.visible(parent for unit in units for parent in unit.parents.split())
         policies = read_policies(view.tx, view.tenant, (unit.policy_id for unit in units))
         cells = {key: _rule_cells(each, view.published.rules) for key, each in policies.items()}
+        verdicts = self._verdict_cells(view, unit_ids)
         return [
             [
                 unit.id,
@@ -52,9 +56,22 @@ class Spreadsheet:
                 *(unit.kind, unit.agency, unit.ingest_id),
                 *(_cell(unit.content.get(name, "")) for name in self._fields),
                 *cells[unit.policy_id],
+                *verdicts.get(unit.id, ()),
             ]
             for unit in units
         ]
+
+    def _verdict_cells(self, view: View, unit_ids: list[str]) -> dict[str, list[str]]:
+        if self._analysis is None:
+            return {}
+        rows = view.tx.execute(
+            f"""SELECT unit_id, status, reasons, destroyable, non_destroyable
+                FROM unit_verdicts uv JOIN verdicts v USING (tenant, analysis)
+                WHERE tenant = %s AND analysis = %s AND unit_id = {ANY_ID}
+                  AND v.number = uv.verdict""",
+            [view.tenant, self._analysis, uuid_array(unit_ids)],
+        )
+        return {unit_id: list(map(_cell, verdict)) for unit_id, *verdict in rows}
 
 
 def _cell(value: Any) -> str:

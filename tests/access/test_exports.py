@@ -15,7 +15,7 @@ from chartrier.v1.selection_pb2 import Selection
 from tests.seda.official import CONFORMANCE, needs_official_files, sample_packages, schema_errors
 from tests.support.archive import EVERYTHING, Archive
 from tests.support.errors import fails
-from tests.support.units import due, file, unit
+from tests.support.units import due, file, rule, unit
 
 MARKUP = '=1+1; <b>&amp; "quoted"</b>\nsecond line'
 
@@ -86,6 +86,18 @@ def test_a_csv_opens_in_a_french_spreadsheet_with_formulas_as_text(invoices):
         "",
     )
     assert json.loads(undecided["Content.Writer"]) == {"FullName": "Accounts"}
+
+
+def test_the_csv_of_an_analysis_gives_each_verdict(archive):
+    archive.ingest(unit("Due", due(2010)), unit("Held", due(2010), rule("HOL-OPEN")), unit("Kept"))
+
+    content = export(archive, pb.EXPORT_FORMAT_CSV, Selection(analysis_id=archive.analyse().id))
+
+    rows = csv.DictReader(io.StringIO(content.decode("utf-8-sig"), ""), delimiter=";")
+    assert {r["Content.Title"]: (r["Verdict"], r["Reasons"]) for r in rows} == {
+        "Due": ("DESTROY", ""),
+        "Held": ("CONFLICT", "BLOCKED_BY_HOLD_RULE"),
+    }
 
 
 def test_an_export_that_cannot_be_made_says_why(invoices):

@@ -130,7 +130,9 @@ def flattened(stories):
         pending += ((child, story.title) for child in reversed(story.of(Story)))
 
 
-def package(*stories, agency="A", contract="IC", defaults=(), metadata=None, stored_id=None):
+def package(
+    *stories, agency="A", contract="IC", defaults=(), metadata=None, submitter="", stored_id=None
+):
     """A zip. Titles must be distinct; `stored_id` gives the id of a stored unit from its title."""
     flat = list(flattened(stories))
     ids = {story.title: f"U{number}" for number, (story, _) in enumerate(flat)}
@@ -171,7 +173,10 @@ def package(*stories, agency="A", contract="IC", defaults=(), metadata=None, sto
                 manifest,
                 records.Header("TEST", agreement=contract),
                 records.ManagementMetadata(
-                    agency, management=management(*defaults), extras=metadata or {}
+                    agency,
+                    submission_agency=submitter,
+                    management=management(*defaults),
+                    extras=metadata or {},
                 ),
                 objects=objects,
                 units=units,

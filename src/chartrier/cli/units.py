@@ -99,6 +99,7 @@ def get(terminal: Connected, unit_id: Id) -> None:
         "Under": " > ".join(above.title for above in unit.breadcrumb),
         "From": f"{_KINDS[bare(UnitKind, unit.kind)]} {unit.ingest_id}",
         "Agency": unit.originating_agency,
+        "Submitted by": unit.submission_agency,
         "Access": _light(unit),
         "Children": f"{unit.child_count:,}",
         "Etag": unit.etag,

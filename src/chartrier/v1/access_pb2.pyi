@@ -68,7 +68,9 @@ class _ExportFormatEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ExportFo
     EXPORT_FORMAT_DIP: _ExportFormat.ValueType  # 1
     """A zip holding an `ArchiveDeliveryRequestReply` and the objects."""
     EXPORT_FORMAT_CSV: _ExportFormat.ValueType  # 2
-    """A line per unit, for a French spreadsheet: UTF-8 with a mark, and semicolons."""
+    """A line per unit, for a French spreadsheet: UTF-8 with a mark, and semicolons. It has each
+    unit's verdict if the selection names an analysis.
+    """
 
 class ExportFormat(_ExportFormat, metaclass=_ExportFormatEnumTypeWrapper): ...
 
@@ -76,7 +78,9 @@ EXPORT_FORMAT_UNSPECIFIED: ExportFormat.ValueType  # 0
 EXPORT_FORMAT_DIP: ExportFormat.ValueType  # 1
 """A zip holding an `ArchiveDeliveryRequestReply` and the objects."""
 EXPORT_FORMAT_CSV: ExportFormat.ValueType  # 2
-"""A line per unit, for a French spreadsheet: UTF-8 with a mark, and semicolons."""
+"""A line per unit, for a French spreadsheet: UTF-8 with a mark, and semicolons. It has each
+unit's verdict if the selection names an analysis.
+"""
 Global___ExportFormat: _TypeAlias = ExportFormat  # noqa: Y015
 
 @_typing.final
@@ -222,6 +226,7 @@ class FacetCount(_message.Message):
     VALUE_FIELD_NUMBER: _builtins.int
     UNITS_FIELD_NUMBER: _builtins.int
     value: _builtins.str
+    """An id, a level, a year, or an enum's value without its prefix: `DESTROY`, `FILING_UNIT`."""
     units: _builtins.int
     def __init__(
         self,
@@ -417,7 +422,7 @@ class ReadObjectResponse(_message.Message):
     chunk: _builtins.bytes
     @_builtins.property
     def object(self) -> _unit_pb2.DataObject:
-        """In the first message only."""
+        """In the first message only, which has no chunk."""
 
     def __init__(
         self,
@@ -493,7 +498,6 @@ class EditUnitsRequest(_message.Message):
     DRY_RUN_FIELD_NUMBER: _builtins.int
     ETAG_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
-    """Repeating a request with its id returns the same operation, here and everywhere."""
     threshold: _builtins.int
     """The most units to accept; by default the platform's limit. Above the platform's, the
     operation ends WARNING.
@@ -663,6 +667,7 @@ class PlaceHoldRequest(_message.Message):
     itself keeps its own terms, and has them extended if they would end sooner.
     """
     threshold: _builtins.int
+    """As for an edit."""
     dry_run: _builtins.bool
     @_builtins.property
     def selection(self) -> _selection_pb2.Selection: ...
@@ -723,6 +728,7 @@ class LiftHoldRequest(_message.Message):
     reason: _builtins.str
     """Kept in each unit's lifecycle."""
     threshold: _builtins.int
+    """As for an edit."""
     dry_run: _builtins.bool
     @_builtins.property
     def selection(self) -> _selection_pb2.Selection: ...
@@ -816,6 +822,8 @@ Global___ListHoldsResponse: _TypeAlias = ListHoldsResponse  # noqa: Y015
 
 @_typing.final
 class Hold(_message.Message):
+    """A hold, on the unit that declares it."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     UNIT_FIELD_NUMBER: _builtins.int
@@ -854,6 +862,7 @@ class MoveUnitsRequest(_message.Message):
     DRY_RUN_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     threshold: _builtins.int
+    """As for an edit."""
     dry_run: _builtins.bool
     @_builtins.property
     def selection(self) -> _selection_pb2.Selection: ...
@@ -948,6 +957,8 @@ Global___ListDownloadsResponse: _TypeAlias = ListDownloadsResponse  # noqa: Y015
 
 @_typing.final
 class Download(_message.Message):
+    """One object that was read, or sent in a DIP."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     TIME_FIELD_NUMBER: _builtins.int

@@ -122,7 +122,7 @@ class AccessServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def CountUnits(self, request, context):
-        """Counts the selected units, in all and by each facet asked for.
+        """Counts the selected units, in all and by each facet asked for, from one snapshot.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -158,7 +158,8 @@ class AccessServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ExportUnits(self, request, context):
-        """Streams the selected units as one file, made on the fly and not stored.
+        """Streams the selected units as one file, made on the fly and not stored. The selection is frozen
+        at the start, and a unit that goes meanwhile is left out. A DIP of no unit is INVALID_ARGUMENT.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -166,7 +167,8 @@ class AccessServiceServicer:
 
     def EditUnits(self, request, context):
         """Changes the description or the management block of every selected unit, or of none: the
-        operation ends KO if one of them would fail the checks that ingest makes.
+        operation ends KO if one of them would fail the checks that ingest makes. Like a hold or a move,
+        it is KO too on an empty match or past the threshold, and counts `updated` and `unchanged`.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -175,7 +177,8 @@ class AccessServiceServicer:
     def PlaceHold(self, request, context):
         """Declares a hold on every selected unit, or on none. Once the operation has ended, no
         elimination removes what the hold reaches, even one already running. Ends KO if a selected
-        unit declares that rule already, and WARNING if descendants escape; the report names them.
+        unit declares that rule already, or inherits it on stronger terms. Ends WARNING if descendants
+        escape: the report names them, and `escapes_hold` counts them.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -189,7 +192,7 @@ class AccessServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ListHolds(self, request, context):
-        """Lists the holds that the selected units declare.
+        """Lists the holds that the selected units declare, expired ones too, and none that they inherit.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

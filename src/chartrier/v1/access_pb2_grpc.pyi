@@ -23,7 +23,7 @@ class AccessServiceStub:
     selected and keeps its sort key. No match is an empty page.
     """
     CountUnits: _grpc.UnaryUnaryMultiCallable[_access_pb2.CountUnitsRequest, _access_pb2.CountUnitsResponse]
-    """Counts the selected units, in all and by each facet asked for."""
+    """Counts the selected units, in all and by each facet asked for, from one snapshot."""
     GetUnit: _grpc.UnaryUnaryMultiCallable[_access_pb2.GetUnitRequest, _access_pb2.GetUnitResponse]
     """Returns a unit with the rules that apply to it and the objects that the caller may read."""
     ListUnitRules: _grpc.UnaryUnaryMultiCallable[_access_pb2.ListUnitRulesRequest, _access_pb2.ListUnitRulesResponse]
@@ -35,20 +35,24 @@ class AccessServiceStub:
     longer matches its digest.
     """
     ExportUnits: _grpc.UnaryStreamMultiCallable[_access_pb2.ExportUnitsRequest, _access_pb2.ExportUnitsResponse]
-    """Streams the selected units as one file, made on the fly and not stored."""
+    """Streams the selected units as one file, made on the fly and not stored. The selection is frozen
+    at the start, and a unit that goes meanwhile is left out. A DIP of no unit is INVALID_ARGUMENT.
+    """
     EditUnits: _grpc.UnaryUnaryMultiCallable[_access_pb2.EditUnitsRequest, _access_pb2.EditUnitsResponse]
     """Changes the description or the management block of every selected unit, or of none: the
-    operation ends KO if one of them would fail the checks that ingest makes.
+    operation ends KO if one of them would fail the checks that ingest makes. Like a hold or a move,
+    it is KO too on an empty match or past the threshold, and counts `updated` and `unchanged`.
     """
     PlaceHold: _grpc.UnaryUnaryMultiCallable[_access_pb2.PlaceHoldRequest, _access_pb2.PlaceHoldResponse]
     """Declares a hold on every selected unit, or on none. Once the operation has ended, no
     elimination removes what the hold reaches, even one already running. Ends KO if a selected
-    unit declares that rule already, and WARNING if descendants escape; the report names them.
+    unit declares that rule already, or inherits it on stronger terms. Ends WARNING if descendants
+    escape: the report names them, and `escapes_hold` counts them.
     """
     LiftHold: _grpc.UnaryUnaryMultiCallable[_access_pb2.LiftHoldRequest, _access_pb2.LiftHoldResponse]
     """Removes a hold from the selected units that declare it. Ends KO if none does."""
     ListHolds: _grpc.UnaryUnaryMultiCallable[_access_pb2.ListHoldsRequest, _access_pb2.ListHoldsResponse]
-    """Lists the holds that the selected units declare."""
+    """Lists the holds that the selected units declare, expired ones too, and none that they inherit."""
     MoveUnits: _grpc.UnaryUnaryMultiCallable[_access_pb2.MoveUnitsRequest, _access_pb2.MoveUnitsResponse]
     """Adds and removes parents of the selected units, whole or not at all, under the platform lock.
     It is KO if the lock is taken, an id is unknown, links would loop, kinds would be out of order,
@@ -82,7 +86,7 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _access_pb2.CountUnitsRequest,
         context: _grpc.ServicerContext,
     ) -> _access_pb2.CountUnitsResponse:
-        """Counts the selected units, in all and by each facet asked for."""
+        """Counts the selected units, in all and by each facet asked for, from one snapshot."""
 
     @_abc_1.abstractmethod
     def GetUnit(
@@ -124,7 +128,9 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _access_pb2.ExportUnitsRequest,
         context: _grpc.ServicerContext,
     ) -> _abc.Iterator[_access_pb2.ExportUnitsResponse]:
-        """Streams the selected units as one file, made on the fly and not stored."""
+        """Streams the selected units as one file, made on the fly and not stored. The selection is frozen
+        at the start, and a unit that goes meanwhile is left out. A DIP of no unit is INVALID_ARGUMENT.
+        """
 
     @_abc_1.abstractmethod
     def EditUnits(
@@ -133,7 +139,8 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _grpc.ServicerContext,
     ) -> _access_pb2.EditUnitsResponse:
         """Changes the description or the management block of every selected unit, or of none: the
-        operation ends KO if one of them would fail the checks that ingest makes.
+        operation ends KO if one of them would fail the checks that ingest makes. Like a hold or a move,
+        it is KO too on an empty match or past the threshold, and counts `updated` and `unchanged`.
         """
 
     @_abc_1.abstractmethod
@@ -144,7 +151,8 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
     ) -> _access_pb2.PlaceHoldResponse:
         """Declares a hold on every selected unit, or on none. Once the operation has ended, no
         elimination removes what the hold reaches, even one already running. Ends KO if a selected
-        unit declares that rule already, and WARNING if descendants escape; the report names them.
+        unit declares that rule already, or inherits it on stronger terms. Ends WARNING if descendants
+        escape: the report names them, and `escapes_hold` counts them.
         """
 
     @_abc_1.abstractmethod
@@ -161,7 +169,7 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _access_pb2.ListHoldsRequest,
         context: _grpc.ServicerContext,
     ) -> _access_pb2.ListHoldsResponse:
-        """Lists the holds that the selected units declare."""
+        """Lists the holds that the selected units declare, expired ones too, and none that they inherit."""
 
     @_abc_1.abstractmethod
     def MoveUnits(

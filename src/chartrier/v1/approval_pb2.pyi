@@ -68,6 +68,7 @@ class _DocumentKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Document
     DOCUMENT_KIND_LIST: _DocumentKind.ValueType  # 1
     """The list to sign, as one self-contained HTML page."""
     DOCUMENT_KIND_CSV: _DocumentKind.ValueType  # 2
+    """The same lines, for a French spreadsheet."""
     DOCUMENT_KIND_AGENCY_REQUEST: _DocumentKind.ValueType  # 3
     """SEDA's AuthorizationOriginatingAgencyRequest."""
     DOCUMENT_KIND_AUTHORITY_REQUEST: _DocumentKind.ValueType  # 4
@@ -83,6 +84,7 @@ DOCUMENT_KIND_UNSPECIFIED: DocumentKind.ValueType  # 0
 DOCUMENT_KIND_LIST: DocumentKind.ValueType  # 1
 """The list to sign, as one self-contained HTML page."""
 DOCUMENT_KIND_CSV: DocumentKind.ValueType  # 2
+"""The same lines, for a French spreadsheet."""
 DOCUMENT_KIND_AGENCY_REQUEST: DocumentKind.ValueType  # 3
 """SEDA's AuthorizationOriginatingAgencyRequest."""
 DOCUMENT_KIND_AUTHORITY_REQUEST: DocumentKind.ValueType  # 4
@@ -95,6 +97,8 @@ Global___DocumentKind: _TypeAlias = DocumentKind  # noqa: Y015
 
 @_typing.final
 class DestructionRequest(_message.Message):
+    """A frozen list of units, and the decisions on it. An elimination under it can only shrink the list."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     ID_FIELD_NUMBER: _builtins.int
@@ -168,6 +172,8 @@ Global___DestructionRequest: _TypeAlias = DestructionRequest  # noqa: Y015
 
 @_typing.final
 class AgencyShare(_message.Message):
+    """One agency's part of a list."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     ORIGINATING_AGENCY_FIELD_NUMBER: _builtins.int
@@ -211,6 +217,7 @@ class Decision(_message.Message):
     CREATE_TIME_FIELD_NUMBER: _builtins.int
     party: Global___Party.ValueType
     originating_agency: _builtins.str
+    """Empty for the control authority."""
     approved: _builtins.bool
     caller: _builtins.str
     reference: _builtins.str
@@ -238,6 +245,8 @@ Global___Decision: _TypeAlias = Decision  # noqa: Y015
 
 @_typing.final
 class Destruction(_message.Message):
+    """An elimination under a request, and how many of its units it destroyed."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     OPERATION_ID_FIELD_NUMBER: _builtins.int
@@ -287,11 +296,14 @@ class RequestedUnit(_message.Message):
     unit_id: _builtins.str
     originating_agency: _builtins.str
     title: _builtins.str
-    """The title and the dates are erased if the unit is destroyed while the request is not approved."""
+    """The title and the description's dates are erased if the unit is destroyed while the request is
+    not approved.
+    """
     start_date: _builtins.str
     end_date: _builtins.str
     due_date: _builtins.str
     objects: _builtins.int
+    """Those of its object group, which stand on each line that shares it."""
     bytes: _builtins.int
     gone: _builtins.bool
     """The unit no longer exists."""

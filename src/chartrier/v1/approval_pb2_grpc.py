@@ -76,6 +76,7 @@ class ApprovalServiceServicer:
     def RequestDestruction(self, request, context):
         """Freezes the list of an analysis's DESTROY units that could all go on its day, leaving out any
         that a child would hold back. The request takes the operation's id. Ends KO if none is left.
+        Counts `units`, `objects`, `bytes` and `left_out`.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -21,6 +21,7 @@ class ApprovalServiceStub:
     RequestDestruction: _grpc.UnaryUnaryMultiCallable[_approval_pb2.RequestDestructionRequest, _approval_pb2.RequestDestructionResponse]
     """Freezes the list of an analysis's DESTROY units that could all go on its day, leaving out any
     that a child would hold back. The request takes the operation's id. Ends KO if none is left.
+    Counts `units`, `objects`, `bytes` and `left_out`.
     """
     RecordDecision: _grpc.UnaryUnaryMultiCallable[_approval_pb2.RecordDecisionRequest, _approval_pb2.RecordDecisionResponse]
     """Records a party's decision, for good. A request is approved once each originating agency on its
@@ -51,6 +52,7 @@ class ApprovalServiceServicer(metaclass=_abc_1.ABCMeta):
     ) -> _approval_pb2.RequestDestructionResponse:
         """Freezes the list of an analysis's DESTROY units that could all go on its day, leaving out any
         that a child would hold back. The request takes the operation's id. Ends KO if none is left.
+        Counts `units`, `objects`, `bytes` and `left_out`.
         """
 
     @_abc_1.abstractmethod

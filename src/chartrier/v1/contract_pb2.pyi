@@ -152,10 +152,13 @@ class AccessContract(_message.Message):
     description: _builtins.str
     active: _builtins.bool
     every_agency: _builtins.bool
-    """A unit is seen if one of these agencies has rights over it. Holding units pass this filter."""
+    """A unit is seen if an agency has rights over it: any one, or one of those listed. Holding units
+    pass this filter.
+    """
     every_usage: _builtins.bool
     """The usages that may be read: every one, or those listed."""
     may_write: _builtins.bool
+    """Units may be edited, held, moved and eliminated, by a caller who has the role."""
     descriptions_only: _builtins.bool
     """Writing is limited to descriptions."""
     logs_access: _builtins.bool
@@ -169,7 +172,9 @@ class AccessContract(_message.Message):
         """If not empty, only these subtrees are seen."""
 
     @_builtins.property
-    def excluded_root_unit_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def excluded_root_unit_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """These subtrees are hidden, whatever else shows them."""
+
     @_builtins.property
     def usages(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property

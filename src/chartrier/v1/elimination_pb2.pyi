@@ -83,7 +83,9 @@ class _OutlookEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Outlook.Value
     DESCRIPTOR: _descriptor.EnumDescriptor
     OUTLOOK_UNSPECIFIED: _Outlook.ValueType  # 0
     OUTLOOK_DUE: _Outlook.ValueType  # 1
+    """Its verdict is DESTROY already."""
     OUTLOOK_LATER: _Outlook.ValueType  # 2
+    """It becomes DESTROY in the line's year."""
     OUTLOOK_BLOCKED: _Outlook.ValueType  # 3
     """It is or will be in CONFLICT, until an archivist settles that or lifts a hold that has no end."""
     OUTLOOK_KEPT: _Outlook.ValueType  # 4
@@ -93,7 +95,9 @@ class Outlook(_Outlook, metaclass=_OutlookEnumTypeWrapper): ...
 
 OUTLOOK_UNSPECIFIED: Outlook.ValueType  # 0
 OUTLOOK_DUE: Outlook.ValueType  # 1
+"""Its verdict is DESTROY already."""
 OUTLOOK_LATER: Outlook.ValueType  # 2
+"""It becomes DESTROY in the line's year."""
 OUTLOOK_BLOCKED: Outlook.ValueType  # 3
 """It is or will be in CONFLICT, until an archivist settles that or lifts a hold that has no end."""
 OUTLOOK_KEPT: Outlook.ValueType  # 4
@@ -423,7 +427,7 @@ class ForecastRequest(_message.Message):
     SELECTION_FIELD_NUMBER: _builtins.int
     DATE_FIELD_NUMBER: _builtins.int
     date: _builtins.str
-    """What is destroyable on this day is `due`."""
+    """What is destroyable on this day is `OUTLOOK_DUE`."""
     @_builtins.property
     def selection(self) -> _selection_pb2.Selection: ...
     def __init__(
@@ -524,7 +528,9 @@ class GetLockResponse(_message.Message):
     HOLDER_FIELD_NUMBER: _builtins.int
     held: _builtins.bool
     @_builtins.property
-    def acquire_time(self) -> _timestamp_pb2.Timestamp: ...
+    def acquire_time(self) -> _timestamp_pb2.Timestamp:
+        """Unset if the lock is free."""
+
     @_builtins.property
     def holder(self) -> Global___LockHolder:
         """Unset if the lock is free, or if the caller may not know."""

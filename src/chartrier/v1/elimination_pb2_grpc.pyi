@@ -26,7 +26,9 @@ class EliminationServiceStub:
     a protection acknowledged while this runs still counts. Any unit left, or an empty selection,
     makes it WARNING. It is KO with nothing deleted if the day is still to come, the threshold is
     passed, an id is unknown or the platform lock is taken. The report names each selected unit
-    once, after a cancel too.
+    once, after a cancel too. Counts `units`, and of those `deleted`, `keep`, `conflict`,
+    `has_children`, `approval_required`, `changed_since_approval`, `not_reached` and `already_gone`;
+    then `object_groups_deleted`, `object_groups_detached`, `objects_deleted` and `bytes_deleted`.
     """
     PreviewElimination: _grpc.UnaryUnaryMultiCallable[_elimination_pb2.PreviewEliminationRequest, _elimination_pb2.PreviewEliminationResponse]
     """Counts what `Eliminate` would delete if it ran now, children and approval considered. Changes
@@ -71,7 +73,9 @@ class EliminationServiceServicer(metaclass=_abc_1.ABCMeta):
         a protection acknowledged while this runs still counts. Any unit left, or an empty selection,
         makes it WARNING. It is KO with nothing deleted if the day is still to come, the threshold is
         passed, an id is unknown or the platform lock is taken. The report names each selected unit
-        once, after a cancel too.
+        once, after a cancel too. Counts `units`, and of those `deleted`, `keep`, `conflict`,
+        `has_children`, `approval_required`, `changed_since_approval`, `not_reached` and `already_gone`;
+        then `object_groups_deleted`, `object_groups_detached`, `objects_deleted` and `bytes_deleted`.
         """
 
     @_abc_1.abstractmethod

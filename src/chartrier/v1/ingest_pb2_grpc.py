@@ -62,6 +62,7 @@ class IngestServiceServicer:
 
         The transfer is stored whole or not at all: the operation ends OK or WARNING only when every
         object and unit is durable, and KO, with every fault that could be found, having stored nothing.
+        Counts `units`, `object_groups`, `objects` and `bytes`.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -22,6 +22,7 @@ class IngestServiceStub:
 
     The transfer is stored whole or not at all: the operation ends OK or WARNING only when every
     object and unit is durable, and KO, with every fault that could be found, having stored nothing.
+    Counts `units`, `object_groups`, `objects` and `bytes`.
     """
     IngestStream: _grpc.StreamUnaryMultiCallable[_ingest_pb2.IngestStreamRequest, _ingest_pb2.IngestStreamResponse]
     """The same for a package of any size: a header, its bytes in order, then a trailer. A stream that
@@ -46,6 +47,7 @@ class IngestServiceServicer(metaclass=_abc_1.ABCMeta):
 
         The transfer is stored whole or not at all: the operation ends OK or WARNING only when every
         object and unit is durable, and KO, with every fault that could be found, having stored nothing.
+        Counts `units`, `object_groups`, `objects` and `bytes`.
         """
 
     @_abc_1.abstractmethod

@@ -139,14 +139,18 @@ class _SeverityEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Severity.Val
     SEVERITY_UNSPECIFIED: _Severity.ValueType  # 0
     SEVERITY_INFO: _Severity.ValueType  # 1
     SEVERITY_WARNING: _Severity.ValueType  # 2
+    """It makes the outcome WARNING."""
     SEVERITY_ERROR: _Severity.ValueType  # 3
+    """It makes the outcome KO."""
 
 class Severity(_Severity, metaclass=_SeverityEnumTypeWrapper): ...
 
 SEVERITY_UNSPECIFIED: Severity.ValueType  # 0
 SEVERITY_INFO: Severity.ValueType  # 1
 SEVERITY_WARNING: Severity.ValueType  # 2
+"""It makes the outcome WARNING."""
 SEVERITY_ERROR: Severity.ValueType  # 3
+"""It makes the outcome KO."""
 Global___Severity: _TypeAlias = Severity  # noqa: Y015
 
 class _ReportStatus:
@@ -168,7 +172,7 @@ class _ReportStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ReportSt
     REPORT_STATUS_CHANGED_SINCE_APPROVAL: _ReportStatus.ValueType  # 7
     """The unit has gained objects since its destruction was requested."""
     REPORT_STATUS_NOT_REACHED: _ReportStatus.ValueType  # 8
-    """The elimination was cancelled before it reached this unit."""
+    """The elimination was cancelled, or could not go on, before it reached this unit."""
     REPORT_STATUS_ALREADY_GONE: _ReportStatus.ValueType  # 9
     """Another elimination removed the unit first."""
     REPORT_STATUS_UPDATED: _ReportStatus.ValueType  # 10
@@ -193,7 +197,7 @@ REPORT_STATUS_APPROVAL_REQUIRED: ReportStatus.ValueType  # 6
 REPORT_STATUS_CHANGED_SINCE_APPROVAL: ReportStatus.ValueType  # 7
 """The unit has gained objects since its destruction was requested."""
 REPORT_STATUS_NOT_REACHED: ReportStatus.ValueType  # 8
-"""The elimination was cancelled before it reached this unit."""
+"""The elimination was cancelled, or could not go on, before it reached this unit."""
 REPORT_STATUS_ALREADY_GONE: ReportStatus.ValueType  # 9
 """Another elimination removed the unit first."""
 REPORT_STATUS_UPDATED: ReportStatus.ValueType  # 10
@@ -206,7 +210,11 @@ Global___ReportStatus: _TypeAlias = ReportStatus  # noqa: Y015
 
 @_typing.final
 class Operation(_message.Message):
-    """Whatever changes something, and an analysis."""
+    """Whatever changes something, and an analysis.
+
+    Every request that starts one takes a `request_id`, of 200 characters at most. Within a tenant and
+    a service, the same id returns the same operation, or ALREADY_EXISTS if the request differs.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -282,7 +290,9 @@ class Operation(_message.Message):
     def progress(self) -> Global___Progress: ...
     @_builtins.property
     def counts(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
-        """What was counted, by name: `units`, `deleted`, `rules_added` and so on."""
+        """What was counted, by name: `units`, `deleted`, `rules_added` and so on. A name that is absent
+        counts zero.
+        """
 
     @_builtins.property
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[Global___Finding]:
@@ -351,6 +361,8 @@ Global___Progress: _TypeAlias = Progress  # noqa: Y015
 
 @_typing.final
 class Finding(_message.Message):
+    """What an operation has to say. Programs go by its code: messages may change."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     CODE_FIELD_NUMBER: _builtins.int

@@ -117,7 +117,8 @@ class OperationServiceServicer:
 
     def PauseOperation(self, request, context):
         """Asks the operation to stop between two steps; one that is past its last step completes.
-        Takes the role that starts this kind of operation, or an operator.
+        Like a resume or a cancel, it takes the role that starts this kind of operation, or an operator,
+        and fails with FAILED_PRECONDITION once the operation has completed.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -139,7 +140,8 @@ class OperationServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def StreamReport(self, request, context):
-        """Sends what a COMPLETED operation did to each unit and object group.
+        """Sends what an elimination, an edit, a hold or a move did to each unit and object group; other
+        kinds have an empty report. Fails with FAILED_PRECONDITION until the operation has completed.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -29,7 +29,8 @@ class OperationServiceStub:
     """Sends the operation now and each time it changes, until it is no longer RUNNING."""
     PauseOperation: _grpc.UnaryUnaryMultiCallable[_operation_pb2.PauseOperationRequest, _operation_pb2.PauseOperationResponse]
     """Asks the operation to stop between two steps; one that is past its last step completes.
-    Takes the role that starts this kind of operation, or an operator.
+    Like a resume or a cancel, it takes the role that starts this kind of operation, or an operator,
+    and fails with FAILED_PRECONDITION once the operation has completed.
     """
     ResumeOperation: _grpc.UnaryUnaryMultiCallable[_operation_pb2.ResumeOperationRequest, _operation_pb2.ResumeOperationResponse]
     """Goes on with a PAUSED operation, whether it was paused on request or by a FATAL failure."""
@@ -38,7 +39,9 @@ class OperationServiceStub:
     in its report. One that is past its point of no return completes as if it had not been asked.
     """
     StreamReport: _grpc.UnaryStreamMultiCallable[_operation_pb2.StreamReportRequest, _operation_pb2.StreamReportResponse]
-    """Sends what a COMPLETED operation did to each unit and object group."""
+    """Sends what an elimination, an edit, a hold or a move did to each unit and object group; other
+    kinds have an empty report. Fails with FAILED_PRECONDITION until the operation has completed.
+    """
     EraseFindings: _grpc.UnaryUnaryMultiCallable[_operation_pb2.EraseFindingsRequest, _operation_pb2.EraseFindingsResponse]
     """Erases the messages and values of a COMPLETED operation's findings, which may quote a refused
     file. Their codes and salted digests stay, so the logbook still verifies.
@@ -85,7 +88,8 @@ class OperationServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _grpc.ServicerContext,
     ) -> _operation_pb2.PauseOperationResponse:
         """Asks the operation to stop between two steps; one that is past its last step completes.
-        Takes the role that starts this kind of operation, or an operator.
+        Like a resume or a cancel, it takes the role that starts this kind of operation, or an operator,
+        and fails with FAILED_PRECONDITION once the operation has completed.
         """
 
     @_abc_1.abstractmethod
@@ -112,7 +116,9 @@ class OperationServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _operation_pb2.StreamReportRequest,
         context: _grpc.ServicerContext,
     ) -> _abc.Iterator[_operation_pb2.StreamReportResponse]:
-        """Sends what a COMPLETED operation did to each unit and object group."""
+        """Sends what an elimination, an edit, a hold or a move did to each unit and object group; other
+        kinds have an empty report. Fails with FAILED_PRECONDITION until the operation has completed.
+        """
 
     @_abc_1.abstractmethod
     def EraseFindings(

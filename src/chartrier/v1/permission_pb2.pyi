@@ -35,7 +35,7 @@ class _RoleEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Role.ValueType],
     ROLE_ELIMINATE: _Role.ValueType  # 5
     ROLE_APPROVE: _Role.ValueType  # 6
     ROLE_OPERATE: _Role.ValueType  # 7
-    """A platform operator: sees and controls the operations of every tenant, and nothing else."""
+    """A platform operator: controls and verifies the operations of every tenant, and reads no unit."""
 
 class Role(_Role, metaclass=_RoleEnumTypeWrapper): ...
 
@@ -47,7 +47,7 @@ ROLE_ADMINISTER: Role.ValueType  # 4
 ROLE_ELIMINATE: Role.ValueType  # 5
 ROLE_APPROVE: Role.ValueType  # 6
 ROLE_OPERATE: Role.ValueType  # 7
-"""A platform operator: sees and controls the operations of every tenant, and nothing else."""
+"""A platform operator: controls and verifies the operations of every tenant, and reads no unit."""
 Global___Role: _TypeAlias = Role  # noqa: Y015
 
 @_typing.final

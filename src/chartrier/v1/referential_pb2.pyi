@@ -29,7 +29,7 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class File(_message.Message):
-    """A small file, whole."""
+    """A file, whole: 32 MiB at most, unless the platform sets another limit."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -170,7 +170,7 @@ class ListRulesRequest(_message.Message):
     page_size: _builtins.int
     page_token: _builtins.str
     query: _builtins.str
-    """Words that must all occur in the id, name or description, whatever their case and accents."""
+    """Words that must all occur in the id, label or description, whatever their case and accents."""
     version: _builtins.int
     """The current one by default."""
     category: _retention_pb2.RuleCategory.ValueType

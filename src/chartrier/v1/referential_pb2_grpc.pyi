@@ -17,7 +17,9 @@ class ReferentialServiceStub:
 
     Each change is an operation that happens whole or not at all, reports every fault that it finds,
     and is in force everywhere once it has ended. A tenant's changes take turns. With `dry_run` it
-    runs every check, lists what it would do, and changes nothing.
+    runs every check, lists what it would do, and changes nothing. It counts the part's entries and
+    their changes, such as `rules`, `rules_added`, `rules_changed` and `rules_removed`, and gives the
+    number of the `version` that it made.
 
     An `update_mask` names top-level fields. Without one, the fields that are set are changed; `*`
     changes them all.
@@ -25,7 +27,7 @@ class ReferentialServiceStub:
 
     def __init__(self, channel: _grpc.Channel) -> None: ...
     ImportRules: _grpc.UnaryUnaryMultiCallable[_referential_pb2.ImportRulesRequest, _referential_pb2.ImportRulesResponse]
-    """Replaces the rules with those of a table, and moves end dates at once. Ends KO on a faulty row,
+    """Replaces the rules with those of a table, and changes end dates at once. Ends KO on a faulty row,
     a duration below the platform's minimum, or a rule in use that is dropped or changes category.
     Any other change to a rule in use is a WARNING. Counts `units_redated` and `units_falling_due`.
     """
@@ -95,7 +97,9 @@ class ReferentialServiceServicer(metaclass=_abc_1.ABCMeta):
 
     Each change is an operation that happens whole or not at all, reports every fault that it finds,
     and is in force everywhere once it has ended. A tenant's changes take turns. With `dry_run` it
-    runs every check, lists what it would do, and changes nothing.
+    runs every check, lists what it would do, and changes nothing. It counts the part's entries and
+    their changes, such as `rules`, `rules_added`, `rules_changed` and `rules_removed`, and gives the
+    number of the `version` that it made.
 
     An `update_mask` names top-level fields. Without one, the fields that are set are changed; `*`
     changes them all.
@@ -107,7 +111,7 @@ class ReferentialServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _referential_pb2.ImportRulesRequest,
         context: _grpc.ServicerContext,
     ) -> _referential_pb2.ImportRulesResponse:
-        """Replaces the rules with those of a table, and moves end dates at once. Ends KO on a faulty row,
+        """Replaces the rules with those of a table, and changes end dates at once. Ends KO on a faulty row,
         a duration below the platform's minimum, or a rule in use that is dropped or changes category.
         Any other change to a rule in use is a WARNING. Counts `units_redated` and `units_falling_due`.
         """

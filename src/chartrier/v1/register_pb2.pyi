@@ -53,6 +53,8 @@ Global___Volume: _TypeAlias = Volume  # noqa: Y015
 
 @_typing.final
 class Holdings(_message.Message):
+    """An agency's own holdings."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     ORIGINATING_AGENCY_FIELD_NUMBER: _builtins.int
@@ -93,6 +95,8 @@ Global___Holdings: _TypeAlias = Holdings  # noqa: Y015
 
 @_typing.final
 class Accession(_message.Message):
+    """What one ingest brought, and what has become of it."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     INGEST_ID_FIELD_NUMBER: _builtins.int

@@ -35,7 +35,9 @@ class _RuleCategoryEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_RuleCate
     RULE_CATEGORY_HOLD: _RuleCategory.ValueType  # 7
 
 class RuleCategory(_RuleCategory, metaclass=_RuleCategoryEnumTypeWrapper):
-    """Every date in this API is an ISO day, such as "2024-02-29". An empty one is absent."""
+    """A date in this API is an ISO day, such as "2024-02-29", and an empty one is absent. Only the dates
+    of a description stay as their transfer wrote them.
+    """
 
 RULE_CATEGORY_UNSPECIFIED: RuleCategory.ValueType  # 0
 RULE_CATEGORY_STORAGE: RuleCategory.ValueType  # 1
@@ -280,6 +282,8 @@ Global___RuleReference: _TypeAlias = RuleReference  # noqa: Y015
 
 @_typing.final
 class Verdict(_message.Message):
+    """Whether a unit's own rules let it be destroyed on a day. Its children play no part."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     STATUS_FIELD_NUMBER: _builtins.int
@@ -294,7 +298,9 @@ class Verdict(_message.Message):
     @_builtins.property
     def non_destroyable_agencies(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
-    def reasons(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reason]: ...
+    def reasons(self) -> _containers.RepeatedCompositeFieldContainer[Global___Reason]:
+        """A CONFLICT has none if agencies disagree in no way that a reason names."""
+
     def __init__(
         self,
         *,

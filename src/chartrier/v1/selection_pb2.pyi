@@ -25,7 +25,8 @@ class Selection(_message.Message):
 
     `unit_ids` and `subtrees` add up; every other field narrows the result. A selection that names
     nothing, or only exclusions, is an error: the whole tenant takes an explicit `all`. So is a unit
-    id that does not exist or that the access contract hides.
+    id that does not exist or that the access contract hides, and a field from a later release, since
+    passing over it would select more than was asked.
     """
 
     DESCRIPTOR: _descriptor.Descriptor
@@ -40,6 +41,7 @@ class Selection(_message.Message):
     EXCLUDED_UNIT_IDS_FIELD_NUMBER: _builtins.int
     EXCLUDED_SUBTREES_FIELD_NUMBER: _builtins.int
     all: _builtins.bool
+    """It cannot stand beside `unit_ids` or `subtrees`."""
     analysis_id: _builtins.str
     """The units for which this analysis recorded a verdict: DESTROY or CONFLICT."""
     text: _builtins.str
@@ -49,7 +51,9 @@ class Selection(_message.Message):
     @_builtins.property
     def unit_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
-    def subtrees(self) -> _containers.RepeatedCompositeFieldContainer[Global___Subtree]: ...
+    def subtrees(self) -> _containers.RepeatedCompositeFieldContainer[Global___Subtree]:
+        """1,000 at most."""
+
     @_builtins.property
     def ingest_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """The units that one of these ingest operations created."""
@@ -146,7 +150,9 @@ class Condition(_message.Message):
     def field(self) -> Global___FieldCondition: ...
     @_builtins.property
     def dates(self) -> Global___Range:
-        """The unit's dates, from `StartDate` to `EndDate`, overlap this period."""
+        """The unit's dates, from `StartDate` to `EndDate`, overlap this period. A bound may be a year
+        or a month.
+        """
 
     @_builtins.property
     def rule(self) -> Global___RuleCondition: ...

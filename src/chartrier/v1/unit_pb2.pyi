@@ -93,10 +93,12 @@ class Unit(_message.Message):
     SENSITIVITY_FIELD_NUMBER: _builtins.int
     ON_HOLD_FIELD_NUMBER: _builtins.int
     VERDICT_FIELD_NUMBER: _builtins.int
+    SUBMISSION_AGENCY_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     title: _builtins.str
     kind: _retention_pb2.UnitKind.ValueType
     originating_agency: _builtins.str
+    """An agency's id, like every field named for one. Empty for a holding unit."""
     ingest_id: _builtins.str
     """The operation that created it."""
     object_group_id: _builtins.str
@@ -106,6 +108,8 @@ class Unit(_message.Message):
     sensitivity: Global___Sensitivity.ValueType
     on_hold: _builtins.bool
     """A hold is active today."""
+    submission_agency: _builtins.str
+    """Empty if its transfer named none."""
     @_builtins.property
     def parent_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
@@ -147,10 +151,11 @@ class Unit(_message.Message):
         sensitivity: Global___Sensitivity.ValueType = ...,
         on_hold: _builtins.bool = ...,
         verdict: _retention_pb2.Verdict | None = ...,
+        submission_agency: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["content", b"content", "extras", b"extras", "management", b"management", "verdict", b"verdict"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["breadcrumb", b"breadcrumb", "child_count", b"child_count", "content", b"content", "etag", b"etag", "extras", b"extras", "id", b"id", "ingest_id", b"ingest_id", "kind", b"kind", "management", b"management", "object_group_id", b"object_group_id", "on_hold", b"on_hold", "originating_agency", b"originating_agency", "parent_ids", b"parent_ids", "sensitivity", b"sensitivity", "title", b"title", "verdict", b"verdict"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["breadcrumb", b"breadcrumb", "child_count", b"child_count", "content", b"content", "etag", b"etag", "extras", b"extras", "id", b"id", "ingest_id", b"ingest_id", "kind", b"kind", "management", b"management", "object_group_id", b"object_group_id", "on_hold", b"on_hold", "originating_agency", b"originating_agency", "parent_ids", b"parent_ids", "sensitivity", b"sensitivity", "submission_agency", b"submission_agency", "title", b"title", "verdict", b"verdict"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -372,6 +377,8 @@ Global___Path: _TypeAlias = Path  # noqa: Y015
 
 @_typing.final
 class DataObject(_message.Message):
+    """A file, or the record of a physical item."""
+
     DESCRIPTOR: _descriptor.Descriptor
 
     ID_FIELD_NUMBER: _builtins.int
@@ -391,6 +398,7 @@ class DataObject(_message.Message):
     version: _builtins.int
     physical: _builtins.bool
     size: _builtins.int
+    """In bytes."""
     digest: _builtins.str
     """SHA-512, in hexadecimal."""
     format_id: _builtins.str
@@ -442,7 +450,9 @@ class UnitEvent(_message.Message):
     def time(self) -> _timestamp_pb2.Timestamp: ...
     @_builtins.property
     def before(self) -> _struct_pb2.Struct:
-        """The fields that changed, under `Content`, `Management`, `Parents` or `Objects`."""
+        """The fields that changed, under `Content`, `Management`, `Parents` or `Objects`. The reason for
+        lifting a hold is under `Reason`, in `after`.
+        """
 
     @_builtins.property
     def after(self) -> _struct_pb2.Struct: ...
