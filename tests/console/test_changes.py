@@ -1,5 +1,7 @@
 import json
 
+from google.protobuf.json_format import MessageToDict
+
 from chartrier.v1.referential_pb2 import GetTenantSettingsRequest
 from chartrier.v1.tenant_pb2 import APPROVAL_MODE_ALWAYS
 from tests.support.units import due, file, package, rule, unit
@@ -40,6 +42,18 @@ def test_an_edit_does_not_overwrite_one_made_since_the_form_was_opened(archive, 
 
     assert (refused.status, refused.submit("Save").status) == (409, 409)
     assert ("APP-10", "2010-01-01") in archive.rules("Letter")
+
+
+def test_a_description_is_edited_without_losing_what_the_form_cannot_show(archive, visitor):
+    titles = ["Plan", {"@xml:lang": "en", "#text": "Scheme"}]
+    archive.ingest(unit("Plan", Title=titles, StartDate="1914", EndDate="1918"), kind="filing-plan")
+    form = page_of("Plan", archive, visitor).follow("Edit the description")
+
+    saved = form.submit("Save", Description="Two\r\nlines", EndDate="")
+
+    content = MessageToDict(archive.get("Plan").unit.content)
+    assert content == {"Title": titles, "Description": ["Two\nlines"], "StartDate": "1914"}
+    assert saved.follow("Edit the description").submit("Save").status == 400
 
 
 def test_a_whole_result_is_edited_at_once(archive, visitor):

@@ -1,6 +1,7 @@
 import pytest
 
 from chartrier.v1.operation_pb2 import Operation
+from tests.elimination.procedure import approve, request_destruction
 from tests.elimination.stalls import Stalls
 from tests.support.units import due, file, rule, unit
 
@@ -39,6 +40,28 @@ def test_the_procedure_goes_from_analysis_to_certificate(archive, review):
     assert f"{archive.id('Invoice')};;DELETED".encode() in report.follow("Export as CSV").data
     certificate = report.follow("Print the certificate")
     assert all(said in certificate.text for said in ("Invoice", "V-7", "Directrice générale"))
+
+
+def test_a_unit_left_out_of_the_review_is_not_eliminated(archive, review):
+    narrowed = review.submit("Leave them out of this result", ticked=archive.id("Receipt"))
+    assert narrowed.hits == ["Invoice", "Disputed"]
+
+    narrowed.follow("Eliminate without approval").submit("Destroy for good", count="1")
+
+    assert archive.titles() == {"Receipt", "Disputed", "Deed"}
+
+
+def test_exclusions_alone_select_nothing_to_eliminate(archive, review):
+    form = review.visitor.get(f"/elimination/confirm?excluded={archive.id('Deed')}")
+
+    assert form.status == 400
+
+
+def test_an_approved_list_past_its_threshold_can_be_given_a_higher_one(archive, review):
+    approved = approve(archive, request_destruction(archive))
+    refused = review.visitor.get(f"/elimination/confirm?request={approved}&threshold=1")
+
+    assert refused.submit("Count again", threshold="2").all(COUNT) == ["2 units will be destroyed"]
 
 
 def test_a_refused_request_leads_nowhere(archive, review):

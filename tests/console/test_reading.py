@@ -160,3 +160,24 @@ def test_the_register_gives_each_ingest_and_the_symbolic_history(archive, visito
     assert rows[:3] == ["Ingested 2 1 1 17 B", "Destroyed 1 1 1 17 B", "Remaining 1 0 0 0 B"]
     assert "Elimination −1 −1 −1 −17 B" in rows
     assert rows[-1] == "1 0 0 0 B"
+    assert detail.submit("Filter", since="2000-01-01").rows == detail.rows
+    assert detail.submit("Filter", until="2000-01-01").rows == detail.rows[:-1]
+    assert visitor.get("/referential/agencies").follow("Agency A").rows == detail.rows
+
+
+def test_a_unit_s_page_says_its_kind_and_who_submitted_it(archive, visitor):
+    archive.ingest(unit("Plan"), kind="filing-plan", submitter="B")
+
+    page = visitor.get(f"/units/{archive.id('Plan')}")
+
+    assert "Filing plan Agency A" in page.text and "Submitted by Agency B" in page.text
+
+
+def test_contradictory_final_actions_are_found_before_any_analysis(archive, visitor):
+    both = unit("Both", under("Kept"))
+    archive.ingest(unit("Kept", due(2010, "Keep")), unit("Due", due(2010), both))
+
+    found = visitor.get("/search").submit("Search", contradictory="yes")
+
+    assert found.hits == ["Both"]
+    assert found.submit("Leave them out of this result", ticked=archive.id("Both")).hits == []

@@ -49,13 +49,16 @@ _CONDITIONS: dict[str, Callable[[str], dict[str, Any]]] = {
     "until": lambda value: {"dates": {"max": value}},
     "due_by": lambda value: {"rule": {"category": _APPRAISAL, "latest_end_date": {"max": value}}},
     "final_action": lambda value: {"rule": {"category": _APPRAISAL, "final_action": value}},
+    "contradictory": lambda value: {
+        "rule": {"category": _APPRAISAL, "contradictory_final_actions": _is_yes(value)}
+    },
     "on_hold": lambda value: {"on_hold": _is_yes(value)},
     "verdict": lambda value: {"verdict": {"status": enum_value(retention.VerdictStatus, value)}},
     "reason": lambda value: {"verdict": {"reason": enum_value(retention.ReasonType, value)}},
     "destroyable": lambda value: {"verdict": {"destroyable_agency": value}},
     "non_destroyable": lambda value: {"verdict": {"non_destroyable_agency": value}},
 }
-NAMES = ("all", "unit", "under", "ingest", "analysis", "q", *_CONDITIONS)
+NAMES = ("all", "unit", "under", "ingest", "analysis", "q", *_CONDITIONS, "excluded")
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,10 @@ class Criteria:
         return rest.but(**dict.fromkeys(_OF_VERDICTS, "")) if name == "analysis" else rest
 
     def or_everything(self) -> "Criteria":
-        return self or Criteria.of(all="yes")
+        return self if self.but(excluded="") else self.but(all="yes")
+
+    def excluding(self, unit_ids: Iterable[str]) -> "Criteria":
+        return Criteria(tuple(dict.fromkeys((*self.pairs, *Criteria.of(excluded=unit_ids).pairs))))
 
     @property
     def single_unit(self) -> str:
@@ -120,4 +126,5 @@ class Criteria:
             where=Condition(all_of=Conditions(conditions=tests)) if tests else None,
         )
         selection.all = not selection.ByteSize() and _is_yes(self.get("all"))
+        selection.excluded_unit_ids.extend(self.values("excluded"))
         return selection

@@ -32,7 +32,9 @@ def titles_of(unit_ids: Iterable[str]) -> dict[str, str]:
 
 
 def titles_named(criteria: Criteria) -> dict[str, str]:
-    return titles_of([*criteria.values("unit"), *criteria.values("under")])
+    return titles_of(
+        value for name, value in criteria.pairs if name in ("unit", "under", "excluded")
+    )
 
 
 def count_of(selection: Selection) -> int:

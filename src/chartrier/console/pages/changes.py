@@ -1,10 +1,11 @@
-"""The forms that change the selected units: their rules, their holds and their parents."""
+"""The forms that change the selected units: their description, rules, holds and parents."""
 
 from collections.abc import Callable
 from typing import Any
 
 from flask import Blueprint, request, url_for
 from flask.typing import ResponseReturnValue
+from google.protobuf.json_format import MessageToDict
 
 from chartrier.console.criteria import Criteria, enum_value
 from chartrier.console.failures import Refusal
@@ -25,6 +26,37 @@ pages = Blueprint("changes", __name__)
 
 _UNITS_LOOKED_AT = 200
 _DESTINATIONS = 20
+_DESCRIBED = ("Title", "Description", "StartDate", "EndDate")
+
+
+@pages.route("/units/<unit_id>/description", methods=["GET", "POST"])
+def describe(unit_id: str) -> ResponseReturnValue:
+    chosen = Chosen.by(Criteria.of(unit=unit_id))
+    unit = client().access.GetUnit(pb.GetUnitRequest(id=unit_id)).unit
+    texts = _plain_texts(MessageToDict(unit.content))
+
+    def start() -> Operation:
+        typed = {name: field(name).replace("\r\n", "\n") for name in texts if name in request.form}
+        patch = {name: text or None for name, text in typed.items() if text != texts[name].strip()}
+        if not patch:
+            raise Refusal(400, "failure.no_change")
+        asked = pb.EditUnitsRequest(etag=field("etag"), **_terms(chosen))
+        asked.content.update(patch)
+        return client().access.EditUnits(asked).operation
+
+    return form_page(
+        "describe.html", start, _back_to(chosen), chosen=chosen, unit=unit, texts=texts
+    )
+
+
+def _plain_texts(content: dict[str, Any]) -> dict[str, str]:
+    """A field with several values, or a language, is left out: one box would lose the rest."""
+    texts = {}
+    for name in _DESCRIBED:
+        match content.get(name, ""):
+            case str(text) | [str(text)]:
+                texts[name] = text
+    return texts
 
 
 @pages.route("/selection/rules", methods=["GET", "POST"])

@@ -41,9 +41,17 @@ def detail() -> str:
     accessions = pb.ListAccessionsRequest(
         originating_agency=agency, page_size=_PAGE_SIZE, page_token=request.args.get("page", "")
     )
-    history = pb.ListSymbolicHoldingsRequest(originating_agency=agency, page_size=_COMPUTATIONS)
+    since, until = (request.args.get(name, "") for name in ("since", "until"))
+    history = pb.ListSymbolicHoldingsRequest(
+        originating_agency=agency,
+        since=since,
+        until=until,
+        page_size=1000 if since else _COMPUTATIONS,
+    )
     symbolic = client().register.ListSymbolicHoldings(history).holdings if agency else []
-    by_day = {f"{each.time.ToDatetime():%d/%m}": {"": each.volume.units} for each in symbolic[::-1]}
+    drawn = symbolic[:: len(symbolic) // (_COMPUTATIONS + 1) + 1][::-1]
+    day = "%d/%m/%y" if since else "%d/%m"
+    by_day = {f"{each.time.ToDatetime():{day}}": {"": each.volume.units} for each in drawn}
     return render_template(
         "register_detail.html",
         agency=agency,

@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from chartrier.console import basket
 from chartrier.console.criteria import Criteria
+from chartrier.console.failures import Refusal
 from chartrier.console.forms import field
 from chartrier.console.units import Chosen, first_units
 
@@ -25,6 +26,10 @@ def selection() -> str:
 
 @pages.post("/selection")
 def change() -> ResponseReturnValue:
+    if "exclude" in request.form:
+        if not (ticked := request.form.getlist("ticked")):
+            raise Refusal(400, "failure.nothing_ticked")
+        return redirect(Criteria.asked().excluding(ticked).url("search.search"), 303)
     if "empty" in request.form:
         basket.empty()
     elif "remove" in request.form:

@@ -19,6 +19,9 @@ register:
   never_computed: They have not been computed yet.
   compute: Compute now
   history: History of the symbolic holdings
+  since: From
+  until: To
+  none_then: Nothing was computed in this period.
   accessions: Ingest by ingest
   accession: Ingest of {time}
   date: Date

@@ -37,11 +37,13 @@ criterion:
   until: Dated until
   due_by: Appraisal ends by
   final_action: Final action
+  contradictory: Contradictory final actions
   on_hold: On hold
   verdict: Verdict
   reason: Reason for the conflict
   destroyable: Destroyable for
   non_destroyable: To keep for
+  excluded: Except
 
 selection:
   lead:
@@ -51,6 +53,7 @@ selection:
   add: 'Add to the selection:'
   add_units: Ticked units
   add_subtrees: With descendants
+  exclude: Leave them out of this result
   gathered: What you have gathered
   empty: Empty the selection
   preview: First units
@@ -73,6 +76,7 @@ unit:
   select: Add to the selection
   description: Description
   agencies: Agencies with rights over it
+  submission_agency: Submitted by
   physical: Physical item
   history: History
   changes: What changed
@@ -139,6 +143,11 @@ hold:
   lift_reason: Why it is lifted
   lift_now: Lift the hold
   none: None of these units declares a hold.
+
+describe:
+  title: Edit the description
+  lead: A field with several values, or in a stated language, is not offered here.
+  submit: Save
 
 move:
   title: Move

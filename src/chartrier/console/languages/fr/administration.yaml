@@ -19,6 +19,9 @@ register:
   never_computed: Aucun calcul n’a encore été fait.
   compute: Calculer maintenant
   history: Historique du fonds symbolique
+  since: Du
+  until: Au
+  none_then: Aucun calcul n’a été fait sur cette période.
   accessions: Détail des entrées
   accession: Entrée du {time}
   date: Date

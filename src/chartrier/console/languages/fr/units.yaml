@@ -37,11 +37,13 @@ criterion:
   until: Période jusqu’à
   due_by: DUA échue au
   final_action: Sort final
+  contradictory: Sorts finaux contradictoires
   on_hold: Gelée
   verdict: Statut d’élimination
   reason: Motif du conflit
   destroyable: Éliminable pour
   non_destroyable: À conserver pour
+  excluded: Sauf
 
 selection:
   lead:
@@ -51,6 +53,7 @@ selection:
   add: 'Ajouter à la sélection :'
   add_units: Les unités cochées
   add_subtrees: Avec leur descendance
+  exclude: Les exclure de ce résultat
   gathered: Ce que vous avez réuni
   empty: Vider la sélection
   preview: Premières unités
@@ -74,6 +77,7 @@ unit:
   select: Ajouter à la sélection
   description: Description
   agencies: Services ayant des droits
+  submission_agency: Service versant
   physical: Objet physique
   history: Cycle de vie
   changes: Ce qui a changé
@@ -143,6 +147,11 @@ hold:
   lift_reason: Motif de la levée
   lift_now: Lever le gel
   none: Aucune de ces unités ne déclare de gel.
+
+describe:
+  title: Modifier la description
+  lead: Un champ à plusieurs valeurs, ou dont la langue est précisée, n’est pas proposé ici.
+  submit: Enregistrer
 
 move:
   title: Reclasser
