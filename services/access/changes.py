@@ -31,6 +31,12 @@ Statuses = dict[str, pb.ReportStatus.ValueType]
 
 Change = Callable[[View], Statuses]
 
+_ERASED = Finding(
+    "REQUEST_ERASED",
+    "A selected unit was destroyed while this operation was paused, so its request was erased. "
+    "Ask again for the units that remain.",
+)
+
 
 def change_and_complete(work: Work[Any], change: Change) -> None:
     work.checkpoint()
@@ -41,6 +47,8 @@ def change_and_complete(work: Work[Any], change: Change) -> None:
 
 def attempt(work: Work[Any], tx: Transaction, change: Change) -> Statuses:
     """Under the graph lock. A dry run makes the whole change, and takes it back."""
+    if not work.request.HasField("selection"):
+        raise Refused(_ERASED)
     with _refusing(), tx.transaction(force_rollback=work.request.dry_run):
         statuses = change(View(tx, work.call))
     work.refuse_on_error()

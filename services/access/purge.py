@@ -13,6 +13,7 @@ from chartrier.runtime.store import ObjectStore, object_key
 from .answers import store_answer, stored_answer
 from .fence import pass_fence
 from .graph import lock_graph
+from .paused_changes import erase_requests_about
 from .policies import drop_unused
 from .register import Volume, forget_emptied, record_line
 from .view import View
@@ -60,6 +61,7 @@ def purge(tx: Transaction, call: Call, request: PurgeRequest) -> PurgeResponse:
                 children_gone[parent] += 1
 
     view.require_deleting([unit.id for unit in doomed])
+    erase_requests_about(tx, tenant, [unit.id for unit in doomed])
     answer = _delete(tx, tenant, request.operation_id, doomed)
     answer.changed_unit_ids = pack(changed)
     answer.with_new_objects_unit_ids = pack(with_new_objects)

@@ -17,6 +17,7 @@ from chartrier.errors import CallError
 from chartrier.ids import unpack
 from chartrier.internal.v1 import disposal_pb2 as pb
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
+from chartrier.runtime.database import Transaction
 from chartrier.runtime.fields import limit_of, threshold_findings
 from chartrier.runtime.findings import Severity
 from chartrier.runtime.service import Runtime
@@ -24,8 +25,8 @@ from chartrier.runtime.work import Draining, Paused, Refused, Work
 from chartrier.v1.elimination_pb2 import EliminateRequest
 from chartrier.v1.operation_pb2 import ReportEntry
 
-from . import lists
 from .batches import Batch, Batches, Kept
+from .erasure import note_purge
 from .judging import Judge, read_cases
 from .lock import Claim
 from .mandate import Mandate, refuse_future_day
@@ -121,7 +122,7 @@ class Elimination:
             for why, units in judged.kept.items():
                 kept[why] += units
             with self._work.transaction() as tx:
-                lists.note_purge(tx, self._work, answer)
+                self._note(tx, answer)
                 if not unsettled:
                     self._batches.settle(tx, batch, kept)
                     return
@@ -157,6 +158,10 @@ class Elimination:
             self._work.checkpoint()
             self._take_lock()
 
+    def _note(self, tx: Transaction, answer: pb.PurgeResponse) -> None:
+        work = self._work
+        note_purge(tx, work.tenant, work.id, work.request.destruction_request_id, answer)
+
     def _conclude(self) -> None:
         """Also after a cancel or a refusal, with or without the lock. It cannot be interrupted."""
         work, purges = self._work, []
@@ -170,7 +175,7 @@ class Elimination:
         work.progress("reporting")
         with work.transaction() as tx:
             for purge in purges:
-                lists.note_purge(tx, work, purge.answer)
+                self._note(tx, purge.answer)
 
             def report() -> Iterator[ReportEntry]:
                 yield from report_entries(tx, self._batches, purges, work.counts)

@@ -1,4 +1,4 @@
-"""The list of units that a destruction request freezes, and what eliminations do to it."""
+"""The list of units that a destruction request freezes."""
 
 import hashlib
 from collections.abc import Collection, Iterator, Sequence
@@ -7,14 +7,10 @@ from uuid import UUID
 
 import orjson
 
-from chartrier.ids import unpack
-from chartrier.internal.v1.disposal_pb2 import PurgeResponse
 from chartrier.runtime.database import Transaction, lock, uuid_array
 from chartrier.runtime.paging import Page
 from chartrier.runtime.retention_messages import iso
-from chartrier.runtime.work import Work
 from chartrier.v1 import approval_pb2 as pb
-from chartrier.v1.elimination_pb2 import EliminateRequest
 
 
 class Volume(NamedTuple):
@@ -130,38 +126,3 @@ def object_counts(
         [tenant, request_id, uuid_array(unit_ids)],
     )
     return dict(rows.fetchall())
-
-
-def note_purge(tx: Transaction, work: Work[EliminateRequest], answer: PurgeResponse) -> None:
-    """Erases destroyed units' descriptions from every list but an approved one. Repeatable.
-
-    A list that is drawn up after this finds no such unit to describe: see `drafting`.
-    """
-    any_list = "SELECT FROM destruction_requests WHERE tenant = %s LIMIT 1"
-    if not answer.deleted_unit_ids or not tx.execute(any_list, [work.tenant]).rowcount:
-        return
-    values = {
-        "tenant": work.tenant,
-        "operation": work.id,
-        "request": work.request.destruction_request_id,
-        "units": uuid_array(unpack(answer.deleted_unit_ids)),
-        "groups": uuid_array(unpack(answer.deleted_group_ids)),
-    }
-    lock_lists(tx, work.tenant)
-    tx.execute(
-        """UPDATE listed_units u SET gone = true,
-               destroyed_by = CASE WHEN request_id = %(request)s THEN %(operation)s END,
-               salted_description = (
-                   SELECT u.salted_description FROM destruction_requests r
-                   WHERE r.tenant = u.tenant AND r.id = u.request_id AND r.state = 'APPROVED')
-           WHERE tenant = %(tenant)s AND unit_id = ANY(%(units)s::uuid[]) AND NOT gone""",
-        values,
-    )
-    if not (values["request"] and answer.deleted_group_ids):
-        return
-    tx.execute(
-        """UPDATE listed_units SET group_destroyed = true
-           WHERE tenant = %(tenant)s AND group_id = ANY(%(groups)s::uuid[])
-             AND request_id = %(request)s AND NOT group_destroyed""",
-        values,
-    )

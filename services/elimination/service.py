@@ -13,12 +13,14 @@ from .approval_servicer import ApprovalServicer
 from .decisions import record_decision
 from .drafting import request_destruction
 from .elimination import Elimination
+from .erasure import UnheardPurges
 from .lock import measure_lock_age
 from .lock_servicer import LockServicer
 from .servicer import EliminationServicer
 from .settings import EliminationSettings
 
 _GAUGE_SECONDS = 5
+_ERASURE_SECONDS = 2
 
 
 def assemble(runtime: Runtime[EliminationSettings]) -> None:
@@ -55,6 +57,7 @@ def assemble(runtime: Runtime[EliminationSettings]) -> None:
         (service,) = contract.DESCRIPTOR.services_by_name.values()
         runtime.serve(service, servicer(runtime))
     runtime.every(_GAUGE_SECONDS, partial(measure_lock_age, runtime.database))
+    runtime.every(_ERASURE_SECONDS, UnheardPurges(runtime.database, runtime.peers).note)
 
 
 SERVICE = Service("elimination", __package__, EliminationSettings, assemble)

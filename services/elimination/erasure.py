@@ -1,0 +1,71 @@
+"""What a purge does to the lists that name its units, even if its worker never hears of it."""
+
+from chartrier.client.connection import Connection
+from chartrier.ids import unpack
+from chartrier.internal.v1.disposal_pb2 import PurgeResponse, ReadPurgesRequest
+from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
+from chartrier.runtime.database import Database, Transaction, uuid_array
+
+from .lists import lock_lists
+
+
+def note_purge(
+    tx: Transaction, tenant: int, operation_id: str, request_id: str, answer: PurgeResponse
+) -> None:
+    """Erases destroyed units' descriptions from every list but an approved one. Repeatable.
+
+    A list that is drawn up after this finds no such unit to describe: see `drafting`.
+    """
+    any_list = "SELECT FROM destruction_requests WHERE tenant = %s LIMIT 1"
+    if not answer.deleted_unit_ids or not tx.execute(any_list, [tenant]).rowcount:
+        return
+    values = {
+        "tenant": tenant,
+        "operation": operation_id,
+        "request": request_id,
+        "units": uuid_array(unpack(answer.deleted_unit_ids)),
+        "groups": uuid_array(unpack(answer.deleted_group_ids)),
+    }
+    lock_lists(tx, tenant)
+    tx.execute(
+        """UPDATE listed_units u SET gone = true,
+               destroyed_by = CASE WHEN request_id = %(request)s THEN %(operation)s END,
+               salted_description = (
+                   SELECT u.salted_description FROM destruction_requests r
+                   WHERE r.tenant = u.tenant AND r.id = u.request_id AND r.state = 'APPROVED')
+           WHERE tenant = %(tenant)s AND unit_id = ANY(%(units)s::uuid[]) AND NOT gone""",
+        values,
+    )
+    if not (values["request"] and answer.deleted_group_ids):
+        return
+    tx.execute(
+        """UPDATE listed_units SET group_destroyed = true
+           WHERE tenant = %(tenant)s AND group_id = ANY(%(groups)s::uuid[])
+             AND request_id = %(request)s AND NOT group_destroyed""",
+        values,
+    )
+
+
+class UnheardPurges:
+    """An elimination may pause or fail between a purge and its note, and stay so for long."""
+
+    def __init__(self, database: Database, peers: Connection) -> None:
+        self._database, self._peers = database, peers
+        self._noted: set[tuple[int, str, str, int]] = set()
+
+    def note(self) -> None:
+        """Once for each time that it stops."""
+        with self._database.transaction() as tx:
+            stopped = tx.execute(
+                """SELECT tenant, id, coalesce(subjects ->> 'destruction_request_id', ''), attempt
+                   FROM operations o WHERE state = 'PAUSED' AND kind = 'ELIMINATION'
+                   AND EXISTS (SELECT FROM destruction_requests WHERE tenant = o.tenant)"""
+            ).fetchall()
+        self._noted.intersection_update(stopped)
+        for elimination in set(stopped) - self._noted:
+            tenant, operation_id, request_id, _ = elimination
+            access = self._peers.on(tenant).stub(DisposalServiceStub, "access")
+            for purge in access.ReadPurges(ReadPurgesRequest(operation_id=operation_id)):
+                with self._database.transaction() as tx:
+                    note_purge(tx, tenant, operation_id, request_id, purge.answer)
+            self._noted.add(elimination)
