@@ -10,6 +10,7 @@ from chartrier.console import wording
 from chartrier.console.criteria import NAMES
 from chartrier.v1 import contract_pb2, profile_pb2
 
+ROOT = Path(__file__).parents[2]
 PACKAGE = Path(chartrier.console.__file__).parent
 SOURCE = "".join(
     path.read_text(encoding="utf-8")
@@ -57,6 +58,19 @@ def test_every_value_of_the_api_that_a_page_shows_has_its_words():
         keys |= {f"contract.{field.name}" for field in entry.DESCRIPTOR.fields[5:]}
 
     assert keys - ENGLISH.keys() == set()
+
+
+def test_every_code_of_a_finding_has_a_heading(app):
+    sources = [*(ROOT / "services").rglob("*.py"), *(ROOT / "src/chartrier/runtime").glob("*.py")]
+    made = r'(?:Finding|finding|note|_preview)\(\s*(?:draft, )?"([A-Z_.]+)"'
+    codes = {code for path in sources for code in re.findall(made, path.read_text("utf-8"))}
+    for module in ("ingest/codes.py", "referential/draft.py"):
+        codes |= {*re.findall(r' = "([A-Z_.]+)"', (ROOT / "services" / module).read_text("utf-8"))}
+
+    with app.test_request_context(headers={"Accept-Language": "fr"}):
+        assert {code for code in codes if not wording.heading(code)} == set()
+        assert wording.heading("CHECK_MANIFEST.CHECK_MANIFEST_LOOP").endswith("une boucle")
+    assert len(codes) > 50
 
 
 def test_french_punctuation_stays_on_its_line():

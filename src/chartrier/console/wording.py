@@ -48,6 +48,13 @@ def term(section: str, word: str) -> str:
     return t(key) if key in messages_in(language()) else word
 
 
+def heading(code: str) -> str:
+    """Of a finding, from the last part of its code that has one. A new code has none."""
+    return next(
+        (text for part in code.split(".")[::-1] if (text := term("code", part)) != part), ""
+    )
+
+
 def counted(counts: Mapping[str, int]) -> list[tuple[str, str]]:
     """An operation's counts in words, in the order of their messages. Zeros are left out."""
     ranks = {key: rank for rank, key in enumerate(messages_in(language()))}
@@ -116,4 +123,6 @@ def _locale() -> Locale:
 
 
 FILTERS: dict[str, Callable[..., Any]] = {f.__name__: f for f in (number, size, day, moment)}
-GLOBALS: dict[str, Any] = {f.__name__: f for f in (t, term, counted, bare, label, language, today)}
+GLOBALS: dict[str, Any] = {
+    f.__name__: f for f in (t, term, heading, counted, bare, label, language, today)
+}
