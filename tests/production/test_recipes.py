@@ -1,4 +1,4 @@
-"""docs/api.md, run as it is printed."""
+"""The README and docs/api.md, run as they are printed."""
 
 import json
 import re
@@ -55,3 +55,13 @@ def test_the_grpcurl_recipes_work_over_tls(secured, tenant, tmp_path):
         CHARTRIER_ENDPOINT=secured.endpoint,
         GRPCURL_TLS=tls,
     )
+
+
+def test_the_readme_takes_a_folder_from_its_ingest_to_its_elimination(platform, client):
+    readme = (ROOT / "README.md").read_text()
+    (script,) = re.findall(r"```sh\n\. \.venv/bin/activate\n(sample=.*?)```", readme, re.S)
+    settings = {"CHARTRIER_ENDPOINT": platform.endpoint, "CHARTRIER_TENANT": str(client.tenant)}
+
+    run("bash", "-ec", script.replace("eliminate", "eliminate --yes"), cwd=ROOT, env=settings)
+
+    assert Archive(client).register() == {"FINANCES": (0, 0, 0, 0)}

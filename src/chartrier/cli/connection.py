@@ -18,7 +18,12 @@ _ELSEWHERE = ("HOST:PORT", "If it is elsewhere.")
 def _option(name: str, metavar: str, summary: str) -> Any:
     variable = f"CHARTRIER_{name.upper().replace('-', '_')}"
     return typer.Option(
-        f"--{name}", envvar=variable, help=summary, metavar=metavar, rich_help_panel="Connection"
+        f"--{name}",
+        envvar=variable,
+        show_envvar=False,
+        help=summary,
+        metavar=metavar,
+        rich_help_panel="Connection (or CHARTRIER_ENDPOINT, CHARTRIER_TENANT and so on)",
     )
 
 

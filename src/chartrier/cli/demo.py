@@ -67,6 +67,8 @@ def _leave_open(platform: LocalPlatform, terminal: Terminal) -> None:
     stopping = stop_signal()
     page.chapter("The console is open", "Nothing is destroyed yet. Stop with Ctrl-C.")
     page.commands(platform.console_url)
+    page.paragraph("To use the command line on this archive too, in another terminal:")
+    page.commands(f"export CHARTRIER_ENDPOINT={platform.endpoint}")
     sys.stdout.flush()
     supervise(platform, stopping)
 

@@ -41,7 +41,7 @@ def eliminate(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count what would go.")] = False,
     request_id: RequestId = "",
 ) -> None:
-    """Destroy, for good, the selected units whose retention has run out."""
+    """Destroy, for good, those of the selected units that are due."""
     request = pb.EliminateRequest(
         selection=selection if approved else require_named(selection),
         destruction_request_id=approved,

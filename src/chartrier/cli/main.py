@@ -40,7 +40,7 @@ COMMANDS = {
         "analyse": ("analyse:analyse", "Say which units may be destroyed on a day."),
         "why": ("why:why", "Explain why a unit can or cannot be destroyed."),
         "requests": ("requests:app", "Ask for approval; print the list and the certificate."),
-        "eliminate": ("eliminate:eliminate", "Destroy the units whose retention has run out."),
+        "eliminate": ("eliminate:eliminate", "Destroy the units that are due."),
         "lock": ("lock:lock", "Show who holds the platform lock."),
     },
     "Running": {
@@ -64,7 +64,7 @@ def _root(
         bool, typer.Option("--version", callback=_show_version, help="Show the release.")
     ] = False,
 ) -> None:
-    """The back office of an electronic archive."""
+    """Keep records for as long as their rules require, then destroy them."""
 
 
 def _add(app: typer.Typer, name: str, target: str, summary: str) -> None:

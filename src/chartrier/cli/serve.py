@@ -12,6 +12,7 @@ from typing import Annotated
 import psycopg
 import typer
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from chartrier.cli.terminal import CommandError
 from chartrier.client.connection import DEFAULT_PORT, SERVICES
@@ -82,16 +83,17 @@ def explaining_start_failures() -> Iterator[None]:
     try:
         yield
     except ValidationError as error:
-        faults = (
-            f"{'CHARTRIER_' + str(e['loc'][0]).upper() if e['loc'] else 'Settings'}: "
-            f"{e['msg'].removeprefix('Value error, ')}."
-            for e in error.errors()
-        )
-        raise CommandError(" ".join(faults)) from None
+        raise CommandError(" ".join(map(_in_words, error.errors()))) from None
     except psycopg.OperationalError as error:
         raise CommandError(f"The database does not answer: {error}") from None
     except (LaunchError, CredentialsError) as error:
         raise CommandError(str(error)) from None
+
+
+def _in_words(fault: ErrorDetails) -> str:
+    setting = f"CHARTRIER_{str(fault['loc'][0]).upper()}" if fault["loc"] else "Settings"
+    cause = "It must be set" if fault["type"] == "missing" else fault["msg"]
+    return f"{setting}: {cause.removeprefix('Value error, ')}."
 
 
 def _serve_one(name: str) -> None:
