@@ -11,6 +11,11 @@ from chartrier.tabular.faults import Unreadable
 
 _DOCUMENT_LIMIT = 100_000
 _TOKEN = re.compile(r'("(?:[^"\\]++|\\.)*+")(\s*+:)?|[\[\]{}]')
+_SLIPS = {
+    ("//", "/*", "#"): "it has a comment",
+    ("```",): "it has a Markdown fence",
+    ("'", "“", "”", "«"): 'a text is not in straight double quotes (")',
+}
 
 
 @dataclass(frozen=True)
@@ -29,10 +34,9 @@ def read_documents(content: bytes, plural: str) -> list[Document]:
     try:
         parsed = json.loads(text)
     except json.JSONDecodeError as error:
-        cause = error.msg.removesuffix(" at").removesuffix(" starting")
-        if text[: error.pos].rstrip().endswith(",") and text[error.pos :].startswith(("]", "}")):
-            cause = "a comma stands before the closing bracket"
-        message = f"The file is not JSON: {cause}, at column {error.colno}. Correct it there."
+        message = (
+            f"The file is not JSON: {_cause(error)}, at column {error.colno}. Correct it there."
+        )
         raise Unreadable(message, error.lineno) from None
     except (RecursionError, ValueError):
         raise Unreadable("The JSON is nested too deeply, or has a number too long.") from None
@@ -43,6 +47,16 @@ def read_documents(content: bytes, plural: str) -> list[Document]:
         raise Unreadable(f"The file has more than {_DOCUMENT_LIMIT:,} {plural}. Split it.")
     places = _places(text, depth=int(objects is parsed))
     return [Document(fields, *place) for fields, place in zip(objects, places, strict=True)]
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if before.endswith(",") and rest.startswith(("]", "}")):
+        return "a comma stands before the closing bracket"
+    for starts, cause in _SLIPS.items():
+        if rest.startswith(starts):
+            return cause
+    return error.msg.removesuffix(" at").removesuffix(" starting")
 
 
 def _places(text: str, depth: int) -> Iterator[tuple[int, dict[str, int]]]:

@@ -72,6 +72,9 @@ def test_one_bad_entry_refuses_the_file_and_each_fault_has_its_line(desk):
     ("content", "line", "cause"),
     [
         ('[{"Name": "a"\n"Status": "ACTIVE"}]', 2, "not JSON"),
+        ('// Contracts\n[{"Name": "a"}]', 1, "a comment"),
+        ('```json\n[{"Name": "a"}]\n```', 1, "a Markdown fence"),
+        ('[{"Name":\n“a”}]', 2, "straight double quotes"),
         ('[{"Name": "a", "RootUnits": ["x"],\n"RootUnits": []}]', 2, "stated twice"),
         ('[{"Name": "a", "RootUnits": [],\n"rootunits": []}]', 2, "stated twice"),
         ('[{"Name": "a",\n"OriginatingAgencies": ["Z"]}]', 2, 'no agency "Z"'),
