@@ -29,7 +29,7 @@ def note_purge(
     lock_lists(tx, tenant)
     tx.execute(
         """UPDATE listed_units u SET gone = true,
-               destroyed_by = CASE WHEN request_id = %(request)s THEN %(operation)s END,
+               elimination_id = CASE WHEN request_id = %(request)s THEN %(operation)s END,
                salted_description = (
                    SELECT u.salted_description FROM destruction_requests r
                    WHERE r.tenant = u.tenant AND r.id = u.request_id AND r.state = 'APPROVED')

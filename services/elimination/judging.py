@@ -10,12 +10,12 @@ import orjson
 
 from chartrier.internal.v1.disposal_pb2 import Basis, Case, ReadCasesRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
-from chartrier.internal.v1.publication_pb2 import PublishedSettings
 from chartrier.retention.fingerprint import policy_from_text
 from chartrier.retention.notation import management_from_json
 from chartrier.retention.policy import Policy
 from chartrier.retention.verdict import Verdict, judge
 from chartrier.runtime.retention_messages import rules_from
+from chartrier.v1.tenant_pb2 import ApprovalMode
 
 # Every unit of an archive may have a policy of its own, so memory needs a bound.
 _POLICIES_REMEMBERED = 50_000
@@ -46,9 +46,9 @@ class Judge:
 
     def needs_approval(self, policy: Policy) -> bool:
         match self._approval:
-            case PublishedSettings.APPROVAL_UNSPECIFIED | PublishedSettings.APPROVAL_NEVER:
+            case ApprovalMode.APPROVAL_MODE_UNSPECIFIED | ApprovalMode.APPROVAL_MODE_NEVER:
                 return False
-            case PublishedSettings.APPROVAL_WHEN_NEEDED:
+            case ApprovalMode.APPROVAL_MODE_WHEN_NEEDED:
                 return policy.needs_authorization
             case _:
                 return True

@@ -37,8 +37,8 @@ class Line(NamedTuple):
     end_date: str
 
 
-_LINES = """SELECT unit_id, agency, rule_ids, {volume}, gone, coalesce(destroyed_by, ''), due_date,
-                   salted_description
+_LINES = """SELECT unit_id, agency, rule_ids, {volume}, gone, coalesce(elimination_id, ''),
+                   due_date, salted_description
             FROM listed_units WHERE tenant = %s AND request_id = %s"""
 _LISTED = "objects, bytes"
 _DESTROYED = "objects * group_destroyed::int, bytes * group_destroyed::int"
@@ -52,7 +52,7 @@ def lines_of(
         rows.itersize = 5000
         rows.execute(
             f"""{_LINES.format(volume=_DESTROYED if destroyed else _LISTED)}
-                AND agency = %s AND (destroyed_by IS NOT NULL OR NOT %s) ORDER BY unit_id""",
+                AND agency = %s AND (elimination_id IS NOT NULL OR NOT %s) ORDER BY unit_id""",
             [tenant, request_id, agency, destroyed],
         )
         yield from map(_line, rows)
@@ -88,7 +88,7 @@ def volumes_by_agency(
             FROM (SELECT agency, {_DESTROYED if destroyed else _LISTED},
                          row_number() OVER (PARTITION BY group_id ORDER BY unit_id) = 1
                   FROM listed_units WHERE tenant = %s AND request_id = %s
-                  AND (destroyed_by IS NOT NULL OR NOT %s)) line (agency, objects, bytes, counts)
+                  AND (elimination_id IS NOT NULL OR NOT %s)) line (agency, objects, bytes, counts)
             GROUP BY agency ORDER BY agency""",
         [tenant, request_id, destroyed],
     )

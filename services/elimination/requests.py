@@ -118,10 +118,10 @@ def decisions_on(tx: Transaction, request: DestructionRequest) -> list[pb.Decisi
 def _destructions_under(tx: Transaction, request: DestructionRequest) -> list[pb.Destruction]:
     rows = tx.execute(
         """SELECT o.id, o.caller, o.end_time, units
-           FROM (SELECT destroyed_by, count(*) AS units FROM listed_units
-                 WHERE tenant = %(tenant)s AND request_id = %(id)s AND destroyed_by IS NOT NULL
-                 GROUP BY destroyed_by) d
-           JOIN operations o ON o.tenant = %(tenant)s AND o.id = destroyed_by ORDER BY o.id""",
+           FROM (SELECT elimination_id, count(*) AS units FROM listed_units
+                 WHERE tenant = %(tenant)s AND request_id = %(id)s AND elimination_id IS NOT NULL
+                 GROUP BY elimination_id) d
+           JOIN operations o ON o.tenant = %(tenant)s AND o.id = elimination_id ORDER BY o.id""",
         {"tenant": request.tenant, "id": request.id},
     )
     return [

@@ -95,7 +95,7 @@ sa.Table(
     # The unit no longer exists, whichever elimination removed it.
     column("gone", sa.Boolean, server_default=sa.false()),
     # What an elimination under this very request did: the certificate.
-    column("destroyed_by", sa.Text, nullable=True),
+    column("elimination_id", sa.Text, nullable=True),
     column("group_destroyed", sa.Boolean, server_default=sa.false()),
     _part_of_request(),
     sa.Index("listed_units_unit", "tenant", "unit_id"),

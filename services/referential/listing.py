@@ -27,7 +27,7 @@ class Listing(Generic[Entry]):
     def replace(self, draft: Draft[Entry], table: Table) -> None:
         if not (table.rows or table.faults):
             raise Unreadable(
-                f"The table has no row under its headings. List the {draft.part.name}."
+                f"The table has no row under its headings. List the {draft.part.plural}."
             )
         draft.note(UNREADABLE_ROW, *table.faults)
         for row in table.rows:

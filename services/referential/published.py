@@ -10,15 +10,10 @@ from chartrier.retention.notation import management_to_json
 from chartrier.runtime.retention_messages import management_from, published_rule
 from chartrier.v1.contract_pb2 import AccessContract
 from chartrier.v1.rule_pb2 import Rule
-from chartrier.v1.tenant_pb2 import ApprovalMode, TenantSettings
+from chartrier.v1.tenant_pb2 import TenantSettings
 
 from .parts import ACCESS_CONTRACTS, AGENCIES, RULES, SETTINGS, SETTINGS_ID, Part
 from .rule_table import retention_rule
-
-_APPROVALS = {
-    ApprovalMode.APPROVAL_MODE_WHEN_NEEDED: pb.PublishedSettings.APPROVAL_WHEN_NEEDED,
-    ApprovalMode.APPROVAL_MODE_ALWAYS: pb.PublishedSettings.APPROVAL_ALWAYS,
-}
 
 
 def publication_of(
@@ -58,6 +53,6 @@ def _contract(contract: AccessContract) -> pb.PublishedContract:
 def _settings(settings: TenantSettings) -> pb.PublishedSettings:
     defaults = management_from(settings.default_rules, "default_rules")
     return pb.PublishedSettings(
-        approval=_APPROVALS.get(settings.approval, pb.PublishedSettings.APPROVAL_NEVER),
+        approval=settings.approval,
         default_rules_json=orjson.dumps(management_to_json(defaults)),
     )

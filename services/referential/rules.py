@@ -1,8 +1,5 @@
 """Imports and updates of the rules."""
 
-from collections.abc import Mapping
-
-from chartrier.retention.rules import Category, Duration
 from chartrier.runtime.findings import Severity
 from chartrier.tabular.faults import Fault
 from chartrier.tabular.reader import Table, read_table
@@ -31,13 +28,13 @@ def import_rules(minimums: Minimums, draft: Draft[Rule], request: ImportRulesReq
     table = read_table(request.file.content, required, [DESCRIPTION])
     _note_other_columns(draft, table)
     _LISTING.replace(draft, table)
-    _check_minimums(draft, minimums.get(draft.snapshot.tenant, {}))
+    _check_minimums(draft, minimums)
     check_rules_in_use(draft)
 
 
 def update_rules(minimums: Minimums, draft: Draft[Rule], request: UpdateRulesRequest) -> None:
     _LISTING.edit(draft, request.added, request.changed, request.update_mask, request.removed_ids)
-    _check_minimums(draft, minimums.get(draft.snapshot.tenant, {}))
+    _check_minimums(draft, minimums)
     check_rules_in_use(draft)
 
 
@@ -51,8 +48,9 @@ def _note_other_columns(draft: Draft[Rule], table: Table) -> None:
             draft.note(UNKNOWN_FIELD, Fault(message, field=column), severity=severity)
 
 
-def _check_minimums(draft: Draft[Rule], minimums: Mapping[Category, Duration]) -> None:
+def _check_minimums(draft: Draft[Rule], by_tenant: Minimums) -> None:
     """Only of the rules that the request states: an older one must not block every edit."""
+    minimums = by_tenant.get(draft.snapshot.tenant)
     for rule_id, entry in draft.entries.items():
         if not minimums or entry is draft.before.get(rule_id):
             continue

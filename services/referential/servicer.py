@@ -1,4 +1,4 @@
-"""The public API: a request in, one call, a response out."""
+"""`ReferentialService`."""
 
 from typing import Any
 
@@ -9,6 +9,7 @@ from chartrier.runtime.retention_messages import category_from, management_from
 from chartrier.runtime.service import Runtime
 from chartrier.v1 import referential_pb2 as pb
 from chartrier.v1.operation_pb2 import Operation, OperationKind
+from chartrier.v1.referential_pb2_grpc import ReferentialServiceServicer
 
 from . import exports, versions
 from .agencies import check_headings
@@ -22,7 +23,7 @@ from .snapshot import Snapshot
 _FILE_NAME_LENGTH = 255
 
 
-class ReferentialServicer:
+class ReferentialServicer(ReferentialServiceServicer):
     def __init__(self, runtime: Runtime[ReferentialSettings]) -> None:
         self._runtime = runtime
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from chartrier.internal.v1.snapshot_pb2 import GetSnapshotRequest, GetSnapshotResponse
+from chartrier.internal.v1.snapshot_pb2_grpc import SnapshotServiceServicer
 from chartrier.runtime.calls import current_call
 from chartrier.runtime.service import Runtime
 from chartrier.tabular.cells import tidy
@@ -12,7 +13,7 @@ from .profiles import schema_of
 from .snapshot import Snapshot
 
 
-class SnapshotServicer:
+class SnapshotServicer(SnapshotServiceServicer):
     def __init__(self, runtime: Runtime[Any]) -> None:
         self._runtime = runtime
 

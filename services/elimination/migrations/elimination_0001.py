@@ -115,7 +115,7 @@ def upgrade() -> None:
         sa.Column("salted_description", sa.LargeBinary(), nullable=True),
         sa.Column("description_digest", sa.Text(), nullable=True),
         sa.Column("gone", sa.Boolean(), server_default=sa.text("false"), nullable=False),
-        sa.Column("destroyed_by", sa.Text(), nullable=True),
+        sa.Column("elimination_id", sa.Text(), nullable=True),
         sa.Column("group_destroyed", sa.Boolean(), server_default=sa.text("false"), nullable=False),
         sa.ForeignKeyConstraint(
             ["tenant", "request_id"],

@@ -26,9 +26,10 @@ from chartrier.internal.v1 import publication_pb2 as chartrier_dot_internal_dot_
 from chartrier.v1 import permission_pb2 as chartrier_dot_v1_dot_permission__pb2
 from chartrier.v1 import retention_pb2 as chartrier_dot_v1_dot_retention__pb2
 from chartrier.v1 import selection_pb2 as chartrier_dot_v1_dot_selection__pb2
+from chartrier.v1 import tenant_pb2 as chartrier_dot_v1_dot_tenant__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$chartrier/internal/v1/disposal.proto\x12\x15\x63hartrier.internal.v1\x1a\'chartrier/internal/v1/publication.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x1c\x63hartrier/v1/selection.proto\"Y\n\x15\x43ountSelectionRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x14\n\x0c\x66or_deletion\x18\x02 \x01(\x08\"\'\n\x16\x43ountSelectionResponse\x12\r\n\x05units\x18\x01 \x01(\x03\"s\n\x10ReadCasesRequest\x12,\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.SelectionH\x00\x12\x19\n\x0fpacked_unit_ids\x18\x02 \x01(\x0cH\x00\x12\r\n\x05limit\x18\x03 \x01(\x03\x42\x07\n\x05units\"l\n\x11ReadCasesResponse\x12+\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x1c.chartrier.internal.v1.Basis\x12*\n\x05\x63\x61ses\x18\x02 \x03(\x0b\x32\x1b.chartrier.internal.v1.Case\"\xa1\x01\n\x05\x42\x61sis\x12\r\n\x05units\x18\x01 \x01(\x03\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x33\n\x05rules\x18\x03 \x03(\x0b\x32$.chartrier.internal.v1.PublishedRule\x12\x43\n\x08\x61pproval\x18\x04 \x01(\x0e\x32\x31.chartrier.internal.v1.PublishedSettings.Approval\"\x94\x01\n\x04\x43\x61se\x12\x11\n\tpolicy_id\x18\x01 \x01(\t\x12\x13\n\x0bpolicy_text\x18\x02 \x01(\t\x12\x17\n\x0fpacked_unit_ids\x18\x03 \x01(\x0c\x12\x17\n\x0fmanagement_json\x18\x04 \x01(\x0c\x12\x32\n\x07parents\x18\x05 \x03(\x0b\x32!.chartrier.internal.v1.CaseParent\"-\n\nCaseParent\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0bpolicy_text\x18\x02 \x01(\t\"U\n\x18ReadChildrenFirstRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\r\n\x05limit\x18\x02 \x01(\x03\"C\n\x19ReadChildrenFirstResponse\x12\r\n\x05units\x18\x01 \x01(\x03\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"n\n\x15RecordVerdictsRequest\x12\x13\n\x0b\x61nalysis_id\x18\x01 \x01(\t\x12\x32\n\x06judged\x18\x02 \x03(\x0b\x32\".chartrier.internal.v1.JudgedUnits\x12\x0c\n\x04last\x18\x03 \x01(\x08\"N\n\x0bJudgedUnits\x12&\n\x07verdict\x18\x01 \x01(\x0b\x32\x15.chartrier.v1.Verdict\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"\x18\n\x16RecordVerdictsResponse\"$\n\x13\x41\x64vanceFenceRequest\x12\r\n\x05token\x18\x01 \x01(\x03\"%\n\x14\x41\x64vanceFenceResponse\x12\r\n\x05token\x18\x01 \x01(\x03\"\xa6\x02\n\x0cPurgeRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\x12\x0b\n\x03key\x18\x02 \x01(\t\x12\r\n\x05token\x18\x03 \x01(\x03\x12\x15\n\rbasis_version\x18\x04 \x01(\x03\x12\x33\n\tcondemned\x18\x05 \x03(\x0b\x32 .chartrier.internal.v1.Condemned\x12\x15\n\rcheck_objects\x18\x06 \x01(\x08\x12L\n\robject_counts\x18\x07 \x03(\x0b\x32\x35.chartrier.internal.v1.PurgeRequest.ObjectCountsEntry\x1a\x33\n\x11ObjectCountsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"7\n\tCondemned\x12\x11\n\tpolicy_id\x18\x01 \x01(\t\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"\xed\x01\n\rPurgeResponse\x12\x18\n\x10\x64\x65leted_unit_ids\x18\x01 \x01(\x0c\x12\x1e\n\x16with_children_unit_ids\x18\x02 \x01(\x0c\x12\x18\n\x10\x63hanged_unit_ids\x18\x03 \x01(\x0c\x12!\n\x19with_new_objects_unit_ids\x18\x04 \x01(\x0c\x12\x19\n\x11\x64\x65leted_group_ids\x18\x05 \x01(\x0c\x12\x1a\n\x12\x64\x65tached_group_ids\x18\x06 \x01(\x0c\x12\x17\n\x0f\x64\x65leted_objects\x18\x07 \x01(\x03\x12\x15\n\rdeleted_bytes\x18\x08 \x01(\x03\")\n\x11ReadPurgesRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\"W\n\x12ReadPurgesResponse\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x34\n\x06\x61nswer\x18\x02 \x01(\x0b\x32$.chartrier.internal.v1.PurgeResponse\",\n\x14RemoveObjectsRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\"*\n\x15RemoveObjectsResponse\x12\x11\n\tremaining\x18\x01 \x01(\x03\x32\xf8\x07\n\x0f\x44isposalService\x12\x80\x01\n\x0e\x43ountSelection\x12,.chartrier.internal.v1.CountSelectionRequest\x1a-.chartrier.internal.v1.CountSelectionResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12s\n\tReadCases\x12\'.chartrier.internal.v1.ReadCasesRequest\x1a(.chartrier.internal.v1.ReadCasesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12\x8b\x01\n\x11ReadChildrenFirst\x12/.chartrier.internal.v1.ReadChildrenFirstRequest\x1a\x30.chartrier.internal.v1.ReadChildrenFirstResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12\x82\x01\n\x0eRecordVerdicts\x12,.chartrier.internal.v1.RecordVerdictsRequest\x1a-.chartrier.internal.v1.RecordVerdictsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination(\x01\x12|\n\x0c\x41\x64vanceFence\x12*.chartrier.internal.v1.AdvanceFenceRequest\x1a+.chartrier.internal.v1.AdvanceFenceResponse\"\x13\xea\xe0\x18\x0f\x12\x0b\x65limination\x18\x01\x12\x65\n\x05Purge\x12#.chartrier.internal.v1.PurgeRequest\x1a$.chartrier.internal.v1.PurgeResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12v\n\nReadPurges\x12(.chartrier.internal.v1.ReadPurgesRequest\x1a).chartrier.internal.v1.ReadPurgesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12}\n\rRemoveObjects\x12+.chartrier.internal.v1.RemoveObjectsRequest\x1a,.chartrier.internal.v1.RemoveObjectsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65liminationb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$chartrier/internal/v1/disposal.proto\x12\x15\x63hartrier.internal.v1\x1a\'chartrier/internal/v1/publication.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x1c\x63hartrier/v1/selection.proto\x1a\x19\x63hartrier/v1/tenant.proto\"Y\n\x15\x43ountSelectionRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x14\n\x0c\x66or_deletion\x18\x02 \x01(\x08\"\'\n\x16\x43ountSelectionResponse\x12\r\n\x05units\x18\x01 \x01(\x03\"s\n\x10ReadCasesRequest\x12,\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.SelectionH\x00\x12\x19\n\x0fpacked_unit_ids\x18\x02 \x01(\x0cH\x00\x12\r\n\x05limit\x18\x03 \x01(\x03\x42\x07\n\x05units\"l\n\x11ReadCasesResponse\x12+\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x1c.chartrier.internal.v1.Basis\x12*\n\x05\x63\x61ses\x18\x02 \x03(\x0b\x32\x1b.chartrier.internal.v1.Case\"\x8a\x01\n\x05\x42\x61sis\x12\r\n\x05units\x18\x01 \x01(\x03\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x33\n\x05rules\x18\x03 \x03(\x0b\x32$.chartrier.internal.v1.PublishedRule\x12,\n\x08\x61pproval\x18\x04 \x01(\x0e\x32\x1a.chartrier.v1.ApprovalMode\"\x94\x01\n\x04\x43\x61se\x12\x11\n\tpolicy_id\x18\x01 \x01(\t\x12\x13\n\x0bpolicy_text\x18\x02 \x01(\t\x12\x17\n\x0fpacked_unit_ids\x18\x03 \x01(\x0c\x12\x17\n\x0fmanagement_json\x18\x04 \x01(\x0c\x12\x32\n\x07parents\x18\x05 \x03(\x0b\x32!.chartrier.internal.v1.CaseParent\"-\n\nCaseParent\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0bpolicy_text\x18\x02 \x01(\t\"U\n\x18ReadChildrenFirstRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\r\n\x05limit\x18\x02 \x01(\x03\"C\n\x19ReadChildrenFirstResponse\x12\r\n\x05units\x18\x01 \x01(\x03\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"n\n\x15RecordVerdictsRequest\x12\x13\n\x0b\x61nalysis_id\x18\x01 \x01(\t\x12\x32\n\x06judged\x18\x02 \x03(\x0b\x32\".chartrier.internal.v1.JudgedUnits\x12\x0c\n\x04last\x18\x03 \x01(\x08\"N\n\x0bJudgedUnits\x12&\n\x07verdict\x18\x01 \x01(\x0b\x32\x15.chartrier.v1.Verdict\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"\x18\n\x16RecordVerdictsResponse\"$\n\x13\x41\x64vanceFenceRequest\x12\r\n\x05token\x18\x01 \x01(\x03\"%\n\x14\x41\x64vanceFenceResponse\x12\r\n\x05token\x18\x01 \x01(\x03\"\xa6\x02\n\x0cPurgeRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\x12\x0b\n\x03key\x18\x02 \x01(\t\x12\r\n\x05token\x18\x03 \x01(\x03\x12\x15\n\rbasis_version\x18\x04 \x01(\x03\x12\x33\n\tcondemned\x18\x05 \x03(\x0b\x32 .chartrier.internal.v1.Condemned\x12\x15\n\rcheck_objects\x18\x06 \x01(\x08\x12L\n\robject_counts\x18\x07 \x03(\x0b\x32\x35.chartrier.internal.v1.PurgeRequest.ObjectCountsEntry\x1a\x33\n\x11ObjectCountsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"7\n\tCondemned\x12\x11\n\tpolicy_id\x18\x01 \x01(\t\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"\xed\x01\n\rPurgeResponse\x12\x18\n\x10\x64\x65leted_unit_ids\x18\x01 \x01(\x0c\x12\x1e\n\x16with_children_unit_ids\x18\x02 \x01(\x0c\x12\x18\n\x10\x63hanged_unit_ids\x18\x03 \x01(\x0c\x12!\n\x19with_new_objects_unit_ids\x18\x04 \x01(\x0c\x12\x19\n\x11\x64\x65leted_group_ids\x18\x05 \x01(\x0c\x12\x1a\n\x12\x64\x65tached_group_ids\x18\x06 \x01(\x0c\x12\x17\n\x0f\x64\x65leted_objects\x18\x07 \x01(\x03\x12\x15\n\rdeleted_bytes\x18\x08 \x01(\x03\")\n\x11ReadPurgesRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\"W\n\x12ReadPurgesResponse\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x34\n\x06\x61nswer\x18\x02 \x01(\x0b\x32$.chartrier.internal.v1.PurgeResponse\",\n\x14RemoveObjectsRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\"*\n\x15RemoveObjectsResponse\x12\x11\n\tremaining\x18\x01 \x01(\x03\x32\xf8\x07\n\x0f\x44isposalService\x12\x80\x01\n\x0e\x43ountSelection\x12,.chartrier.internal.v1.CountSelectionRequest\x1a-.chartrier.internal.v1.CountSelectionResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12s\n\tReadCases\x12\'.chartrier.internal.v1.ReadCasesRequest\x1a(.chartrier.internal.v1.ReadCasesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12\x8b\x01\n\x11ReadChildrenFirst\x12/.chartrier.internal.v1.ReadChildrenFirstRequest\x1a\x30.chartrier.internal.v1.ReadChildrenFirstResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12\x82\x01\n\x0eRecordVerdicts\x12,.chartrier.internal.v1.RecordVerdictsRequest\x1a-.chartrier.internal.v1.RecordVerdictsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination(\x01\x12|\n\x0c\x41\x64vanceFence\x12*.chartrier.internal.v1.AdvanceFenceRequest\x1a+.chartrier.internal.v1.AdvanceFenceResponse\"\x13\xea\xe0\x18\x0f\x12\x0b\x65limination\x18\x01\x12\x65\n\x05Purge\x12#.chartrier.internal.v1.PurgeRequest\x1a$.chartrier.internal.v1.PurgeResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12v\n\nReadPurges\x12(.chartrier.internal.v1.ReadPurgesRequest\x1a).chartrier.internal.v1.ReadPurgesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12}\n\rRemoveObjects\x12+.chartrier.internal.v1.RemoveObjectsRequest\x1a,.chartrier.internal.v1.RemoveObjectsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65liminationb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -53,50 +54,50 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_DISPOSALSERVICE'].methods_by_name['ReadPurges']._serialized_options = b'\352\340\030\r\022\013elimination'
   _globals['_DISPOSALSERVICE'].methods_by_name['RemoveObjects']._loaded_options = None
   _globals['_DISPOSALSERVICE'].methods_by_name['RemoveObjects']._serialized_options = b'\352\340\030\r\022\013elimination'
-  _globals['_COUNTSELECTIONREQUEST']._serialized_start=195
-  _globals['_COUNTSELECTIONREQUEST']._serialized_end=284
-  _globals['_COUNTSELECTIONRESPONSE']._serialized_start=286
-  _globals['_COUNTSELECTIONRESPONSE']._serialized_end=325
-  _globals['_READCASESREQUEST']._serialized_start=327
-  _globals['_READCASESREQUEST']._serialized_end=442
-  _globals['_READCASESRESPONSE']._serialized_start=444
-  _globals['_READCASESRESPONSE']._serialized_end=552
-  _globals['_BASIS']._serialized_start=555
-  _globals['_BASIS']._serialized_end=716
-  _globals['_CASE']._serialized_start=719
-  _globals['_CASE']._serialized_end=867
-  _globals['_CASEPARENT']._serialized_start=869
-  _globals['_CASEPARENT']._serialized_end=914
-  _globals['_READCHILDRENFIRSTREQUEST']._serialized_start=916
-  _globals['_READCHILDRENFIRSTREQUEST']._serialized_end=1001
-  _globals['_READCHILDRENFIRSTRESPONSE']._serialized_start=1003
-  _globals['_READCHILDRENFIRSTRESPONSE']._serialized_end=1070
-  _globals['_RECORDVERDICTSREQUEST']._serialized_start=1072
-  _globals['_RECORDVERDICTSREQUEST']._serialized_end=1182
-  _globals['_JUDGEDUNITS']._serialized_start=1184
-  _globals['_JUDGEDUNITS']._serialized_end=1262
-  _globals['_RECORDVERDICTSRESPONSE']._serialized_start=1264
-  _globals['_RECORDVERDICTSRESPONSE']._serialized_end=1288
-  _globals['_ADVANCEFENCEREQUEST']._serialized_start=1290
-  _globals['_ADVANCEFENCEREQUEST']._serialized_end=1326
-  _globals['_ADVANCEFENCERESPONSE']._serialized_start=1328
-  _globals['_ADVANCEFENCERESPONSE']._serialized_end=1365
-  _globals['_PURGEREQUEST']._serialized_start=1368
-  _globals['_PURGEREQUEST']._serialized_end=1662
-  _globals['_PURGEREQUEST_OBJECTCOUNTSENTRY']._serialized_start=1611
-  _globals['_PURGEREQUEST_OBJECTCOUNTSENTRY']._serialized_end=1662
-  _globals['_CONDEMNED']._serialized_start=1664
-  _globals['_CONDEMNED']._serialized_end=1719
-  _globals['_PURGERESPONSE']._serialized_start=1722
-  _globals['_PURGERESPONSE']._serialized_end=1959
-  _globals['_READPURGESREQUEST']._serialized_start=1961
-  _globals['_READPURGESREQUEST']._serialized_end=2002
-  _globals['_READPURGESRESPONSE']._serialized_start=2004
-  _globals['_READPURGESRESPONSE']._serialized_end=2091
-  _globals['_REMOVEOBJECTSREQUEST']._serialized_start=2093
-  _globals['_REMOVEOBJECTSREQUEST']._serialized_end=2137
-  _globals['_REMOVEOBJECTSRESPONSE']._serialized_start=2139
-  _globals['_REMOVEOBJECTSRESPONSE']._serialized_end=2181
-  _globals['_DISPOSALSERVICE']._serialized_start=2184
-  _globals['_DISPOSALSERVICE']._serialized_end=3200
+  _globals['_COUNTSELECTIONREQUEST']._serialized_start=222
+  _globals['_COUNTSELECTIONREQUEST']._serialized_end=311
+  _globals['_COUNTSELECTIONRESPONSE']._serialized_start=313
+  _globals['_COUNTSELECTIONRESPONSE']._serialized_end=352
+  _globals['_READCASESREQUEST']._serialized_start=354
+  _globals['_READCASESREQUEST']._serialized_end=469
+  _globals['_READCASESRESPONSE']._serialized_start=471
+  _globals['_READCASESRESPONSE']._serialized_end=579
+  _globals['_BASIS']._serialized_start=582
+  _globals['_BASIS']._serialized_end=720
+  _globals['_CASE']._serialized_start=723
+  _globals['_CASE']._serialized_end=871
+  _globals['_CASEPARENT']._serialized_start=873
+  _globals['_CASEPARENT']._serialized_end=918
+  _globals['_READCHILDRENFIRSTREQUEST']._serialized_start=920
+  _globals['_READCHILDRENFIRSTREQUEST']._serialized_end=1005
+  _globals['_READCHILDRENFIRSTRESPONSE']._serialized_start=1007
+  _globals['_READCHILDRENFIRSTRESPONSE']._serialized_end=1074
+  _globals['_RECORDVERDICTSREQUEST']._serialized_start=1076
+  _globals['_RECORDVERDICTSREQUEST']._serialized_end=1186
+  _globals['_JUDGEDUNITS']._serialized_start=1188
+  _globals['_JUDGEDUNITS']._serialized_end=1266
+  _globals['_RECORDVERDICTSRESPONSE']._serialized_start=1268
+  _globals['_RECORDVERDICTSRESPONSE']._serialized_end=1292
+  _globals['_ADVANCEFENCEREQUEST']._serialized_start=1294
+  _globals['_ADVANCEFENCEREQUEST']._serialized_end=1330
+  _globals['_ADVANCEFENCERESPONSE']._serialized_start=1332
+  _globals['_ADVANCEFENCERESPONSE']._serialized_end=1369
+  _globals['_PURGEREQUEST']._serialized_start=1372
+  _globals['_PURGEREQUEST']._serialized_end=1666
+  _globals['_PURGEREQUEST_OBJECTCOUNTSENTRY']._serialized_start=1615
+  _globals['_PURGEREQUEST_OBJECTCOUNTSENTRY']._serialized_end=1666
+  _globals['_CONDEMNED']._serialized_start=1668
+  _globals['_CONDEMNED']._serialized_end=1723
+  _globals['_PURGERESPONSE']._serialized_start=1726
+  _globals['_PURGERESPONSE']._serialized_end=1963
+  _globals['_READPURGESREQUEST']._serialized_start=1965
+  _globals['_READPURGESREQUEST']._serialized_end=2006
+  _globals['_READPURGESRESPONSE']._serialized_start=2008
+  _globals['_READPURGESRESPONSE']._serialized_end=2095
+  _globals['_REMOVEOBJECTSREQUEST']._serialized_start=2097
+  _globals['_REMOVEOBJECTSREQUEST']._serialized_end=2141
+  _globals['_REMOVEOBJECTSRESPONSE']._serialized_start=2143
+  _globals['_REMOVEOBJECTSRESPONSE']._serialized_end=2185
+  _globals['_DISPOSALSERVICE']._serialized_start=2188
+  _globals['_DISPOSALSERVICE']._serialized_end=3204
 # @@protoc_insertion_point(module_scope)

@@ -6,6 +6,7 @@ isort:skip_file
 from chartrier.internal.v1 import publication_pb2 as _publication_pb2
 from chartrier.v1 import retention_pb2 as _retention_pb2
 from chartrier.v1 import selection_pb2 as _selection_pb2
+from chartrier.v1 import tenant_pb2 as _tenant_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -132,7 +133,7 @@ class Basis(_message.Message):
     units: _builtins.int
     version: _builtins.int
     """Changes whenever the rules or the tenant's settings do."""
-    approval: _publication_pb2.PublishedSettings.Approval.ValueType
+    approval: _tenant_pb2.ApprovalMode.ValueType
     @_builtins.property
     def rules(self) -> _containers.RepeatedCompositeFieldContainer[_publication_pb2.PublishedRule]: ...
     def __init__(
@@ -141,7 +142,7 @@ class Basis(_message.Message):
         units: _builtins.int = ...,
         version: _builtins.int = ...,
         rules: _abc.Iterable[_publication_pb2.PublishedRule] | None = ...,
-        approval: _publication_pb2.PublishedSettings.Approval.ValueType = ...,
+        approval: _tenant_pb2.ApprovalMode.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...

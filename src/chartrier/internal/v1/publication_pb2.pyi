@@ -5,11 +5,11 @@ isort:skip_file
 
 from chartrier.v1 import operation_pb2 as _operation_pb2
 from chartrier.v1 import retention_pb2 as _retention_pb2
+from chartrier.v1 import tenant_pb2 as _tenant_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
-from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -293,32 +293,15 @@ Global___PublishedContract: _TypeAlias = PublishedContract  # noqa: Y015
 class PublishedSettings(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
-    class _Approval:
-        ValueType = _typing.NewType("ValueType", _builtins.int)
-        V: _TypeAlias = ValueType  # noqa: Y015
-
-    class _ApprovalEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[PublishedSettings._Approval.ValueType], _builtins.type):
-        DESCRIPTOR: _descriptor.EnumDescriptor
-        APPROVAL_UNSPECIFIED: PublishedSettings._Approval.ValueType  # 0
-        APPROVAL_NEVER: PublishedSettings._Approval.ValueType  # 1
-        APPROVAL_WHEN_NEEDED: PublishedSettings._Approval.ValueType  # 2
-        APPROVAL_ALWAYS: PublishedSettings._Approval.ValueType  # 3
-
-    class Approval(_Approval, metaclass=_ApprovalEnumTypeWrapper): ...
-    APPROVAL_UNSPECIFIED: PublishedSettings.Approval.ValueType  # 0
-    APPROVAL_NEVER: PublishedSettings.Approval.ValueType  # 1
-    APPROVAL_WHEN_NEEDED: PublishedSettings.Approval.ValueType  # 2
-    APPROVAL_ALWAYS: PublishedSettings.Approval.ValueType  # 3
-
     APPROVAL_FIELD_NUMBER: _builtins.int
     DEFAULT_RULES_JSON_FIELD_NUMBER: _builtins.int
-    approval: Global___PublishedSettings.Approval.ValueType
+    approval: _tenant_pb2.ApprovalMode.ValueType
     default_rules_json: _builtins.bytes
     """A management block; may be empty."""
     def __init__(
         self,
         *,
-        approval: Global___PublishedSettings.Approval.ValueType = ...,
+        approval: _tenant_pb2.ApprovalMode.ValueType = ...,
         default_rules_json: _builtins.bytes = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
