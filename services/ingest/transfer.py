@@ -3,17 +3,24 @@
 import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import orjson
 
 from chartrier.ids import id_stem, ids_made_by
 from chartrier.internal.v1.deposit_pb2 import NewObject
+from chartrier.retention.management import NO_MANAGEMENT
 from chartrier.runtime.findings import Finding, Findings, Severity
 from chartrier.seda import faults
 from chartrier.seda.manifest import ManifestReader
-from chartrier.seda.records import DataObject, Group, Link, ManagementMetadata, Unit
+from chartrier.seda.records import (
+    DataObject,
+    Group,
+    Link,
+    ManagementMetadata,
+    Unit,
+    UpdateOperation,
+)
 
 from . import codes
 from .codes import in_manifest, warning
@@ -64,11 +71,8 @@ class Transfer:
     def __post_init__(self) -> None:
         self.ids, self._stem = ids_made_by(self.operation_id), id_stem(self.operation_id)
         self.groups = Groups(self.ids, self.findings)
-        self._unit_ids: dict[str, str] = {}
-        self._units_read: set[str] = set()
         self._group_extras: dict[str, bytes] = {}
-        self.has_objects = False
-        self._management_json = lru_cache(maxsize=4096)(management_json)
+        self.has_objects = self._has_units = False
 
     def read(self, manifest: ManifestReader) -> None:
         try:
@@ -76,9 +80,9 @@ class Transfer:
                 if type(record) is Unit:
                     self._unit(record)
                 elif type(record) is Link:
-                    parent = self._unit_id(record.parent_id, record.parent_position)
-                    child = self._unit_id(record.child_id)
-                    self.deposit.batch.links.add(parent_id=parent, child_id=child)
+                    link = self.deposit.batch.links.add()
+                    link.parent_id = self._unit_id(record.parent_position)
+                    link.child_id = self._unit_id(record.child_position)
                     self.deposit.added()
                 elif type(record) is DataObject:
                     self._object(record)
@@ -95,58 +99,57 @@ class Transfer:
             self.deposit.added(len(extras))
 
     def overall_findings(self) -> Iterator[Finding]:
-        if not self._units_read:
+        if not self._has_units:
             yield in_manifest(codes.MANIFEST, "The manifest describes no unit. Add one.")
         elif self.kind.has_objects and not self.has_objects:
             yield warning(codes.WITHOUT_OBJECTS, "The transfer brings no object.")
 
-    def _unit_id(self, manifest_id: str, position: int = 0) -> str:
+    def _unit_id(self, position: int) -> str:
         """Units sort as the manifest has them, in a range of ids that nothing else reaches."""
-        if (known := self._unit_ids.get(manifest_id)) is None:
-            known = f"{self._stem}{2**31 + position:08x}" if position else next(self.ids)
-            self._unit_ids[manifest_id] = known
-        return known
+        return self._stem + (2**31 + position).to_bytes(4).hex()
 
     def _unit(self, unit: Unit) -> None:
-        unit_id = self._unit_id(unit.id, unit.position)
-        if unit_id in self._units_read:
-            # The reader has refused this second use of an id. The unit is still checked.
-            unit_id = next(self.ids)
-        self._units_read.add(unit_id)
+        unit_id, self._has_units = self._unit_id(unit.position), True
         self.pairs.add("units", (unit.id, unit_id))
         group_id = stored_group_id = ""
         if unit.group_ids or unit.object_ids or unit.stored_group_ids:
             group_id, stored_group_id = self._groups_of(unit)
         if unit.update:
-            placeholder = self.deposit.batch.placeholders.add(
-                id=unit_id, manifest_id=unit.id, line=unit.line, group_id=group_id
-            )
-            if unit.update.system_id is not None:
-                placeholder.system_id = unit.update.system_id
-            else:
-                placeholder.key.name = unit.update.key or ""
-                placeholder.key.value = unit.update.value or ""
-            self.deposit.added(placeholder.ByteSize())
+            self._placeholder(unit, unit.update, unit_id, group_id)
             return
-        if "ArchiveUnitProfile" in unit.extras:
-            message = "The unit's profile was kept, but not checked."
-            self.findings.add(
-                warning(codes.UNIT_PROFILE, message, unit.line, "ArchiveUnitProfile", unit.id)
-            )
-        content = orjson.dumps(unit.content)
-        management = self._management_json(unit.management)
-        extras = orjson.dumps(unit.extras) if unit.extras else b""
-        self.deposit.batch.units.add(
-            id=unit_id,
-            manifest_id=unit.id,
-            line=unit.line,
-            content_json=content,
-            management_json=management,
-            extras_json=extras,
-            group_id=group_id,
-            stored_group_id=stored_group_id,
+        # Assigning fields is quicker than naming them in the call, and most need no assigning.
+        new = self.deposit.batch.units.add()
+        new.id, new.manifest_id, new.line = unit_id, unit.id, unit.line
+        new.content_json = content = orjson.dumps(unit.content)
+        size = len(content) + len(unit.id)
+        if unit.management is not NO_MANAGEMENT:
+            new.management_json = management = management_json(unit.management)
+            size += len(management)
+        if group_id or stored_group_id:
+            new.group_id, new.stored_group_id = group_id, stored_group_id
+            size += len(stored_group_id)
+        if unit.extras:
+            new.extras_json = extras = orjson.dumps(unit.extras)
+            size += len(extras)
+            if "ArchiveUnitProfile" in unit.extras:
+                message = "The unit's profile was kept, but not checked."
+                self.findings.add(
+                    warning(codes.UNIT_PROFILE, message, unit.line, "ArchiveUnitProfile", unit.id)
+                )
+        self.deposit.added(size)
+
+    def _placeholder(
+        self, unit: Unit, update: UpdateOperation, unit_id: str, group_id: str
+    ) -> None:
+        placeholder = self.deposit.batch.placeholders.add(
+            id=unit_id, manifest_id=unit.id, line=unit.line, group_id=group_id
         )
-        self.deposit.added(sum(map(len, (content, management, extras, unit.id, stored_group_id))))
+        if update.system_id is not None:
+            placeholder.system_id = update.system_id
+        else:
+            placeholder.key.name = update.key or ""
+            placeholder.key.value = update.value or ""
+        self.deposit.added(placeholder.ByteSize())
 
     def _groups_of(self, unit: Unit) -> tuple[str, str]:
         if self.kind.has_objects:

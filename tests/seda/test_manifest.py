@@ -254,3 +254,44 @@ def test_empty_values_that_have_their_own_checks_reach_the_caller():
 
     assert (file.uri, file.digest, paper.physical_id, paper.uri) == ("", "", "", None)
     assert (reading.reader.header.agreement, reading.metadata.originating_agency) == ("", "")
+
+
+def dated_block(days):
+    """A rule of each category, each starting on one of these days."""
+    after = {
+        Category.STORAGE: "<FinalAction>Copy</FinalAction>",
+        Category.APPRAISAL: "<Rule>UNDATED</Rule><FinalAction>Keep</FinalAction>",
+        Category.CLASSIFICATION: (
+            "<ClassificationLevel>Secret</ClassificationLevel>"
+            "<ClassificationOwner>HR</ClassificationOwner>"
+        ),
+        Category.HOLD: "<HoldEndDate>2030-01-01</HoldEndDate>",
+    }
+    return "".join(
+        f"<{name}><Rule>R</Rule><StartDate>{day}</StartDate>{after.get(name, '')}</{name}>"
+        for name, day in zip(Category, days, strict=True)
+    )
+
+
+@pytest.mark.parametrize("form", ["{}", "{}+02:00", " {} "])
+def test_blocks_that_differ_only_by_their_start_dates_are_each_read_as_if_alone(form):
+    same = [form.format("2000-01-01")] * 7
+    distinct = [form.format(f"201{n}-02-0{n + 1}") for n in range(7)]
+    blocks = [dated_block(days) for days in (same, distinct, [*same[:3], *distinct[3:]], same)]
+    units = "".join(unit(f"U{n}", management=block) for n, block in enumerate(blocks))
+
+    read = accepted(manifest(units)).units.values()
+
+    assert [each.management for each in read] == list(map(management_of, blocks))
+
+
+@pytest.mark.parametrize("day", ["2001-02-29", "2000-13-01", "0000-01-01", "9000-01-01"])
+def test_a_bad_start_date_is_refused_even_after_a_sound_block_like_it(day):
+    sound, bad = dated_block(["2000-01-01"] * 7), dated_block(["2000-01-01"] * 6 + [day])
+    reader = ManifestReader(
+        io.BytesIO(manifest(unit("U1", management=sound) + unit("U2", management=bad)).encode())
+    )
+
+    list(reader)
+
+    assert [(fault.unit_id, fault.value) for fault in reader.faults] == [("U2", day)]

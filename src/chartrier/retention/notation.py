@@ -22,6 +22,7 @@ from chartrier.retention.management import (
 from chartrier.retention.rules import CATEGORIES, Category
 
 BOOLEAN_PROPERTIES = (NEED_AUTHORIZATION, "NeedReassessingAuthorization")
+_NO_TERMS = HoldTerms()
 
 
 def management_to_json(management: Management) -> dict[str, Any]:
@@ -58,10 +59,12 @@ def management_from_json(document: Mapping[str, Any]) -> Management:
 
 
 def rule_to_json(rule: DeclaredRule) -> dict[str, Any]:
-    hold = rule.hold
-    fields = {
-        "Rule": rule.rule_id,
-        "StartDate": rule.start_date and rule.start_date.isoformat(),
+    fields: dict[str, Any] = {"Rule": rule.rule_id}
+    if rule.start_date:
+        fields["StartDate"] = rule.start_date.isoformat()
+    if (hold := rule.hold) == _NO_TERMS:
+        return fields
+    fields |= {
         "HoldEndDate": hold.end_date and hold.end_date.isoformat(),
         "HoldOwner": hold.owner or None,
         "HoldReassessingDate": hold.reassessing_date and hold.reassessing_date.isoformat(),

@@ -79,12 +79,14 @@ class Assembler:
     def open(self, element: Element, shape: Shape, parent: OpenElement | None) -> OpenElement:
         mapper = self.mapper
         self.progress += 1
-        name = (element.get("id") or "").strip(BLANKS)
-        mapper.unit_id = unit_id = name if shape.name == "Unit" else ""
-        if unit_id and len(element.keys()) == 1 and is_name(name):
-            mapper.declare(element, name, "Unit")
-        else:
-            mapper.attributes(element, shape)
+        match element.items():
+            case [("id", name)] if shape.name == "Unit" and is_name(name):
+                mapper.unit_id = unit_id = name
+                mapper.declare(element, name, "Unit")
+            case _:
+                name = (element.get("id") or "").strip(BLANKS)
+                mapper.unit_id = unit_id = name if shape.name == "Unit" else ""
+                mapper.attributes(element, shape)
         line = element.sourceline or 0
         frame = OpenElement(element, shape, shape.start, name, unit_id, line, self.progress, {})
         if parent is None:
@@ -120,12 +122,14 @@ class Assembler:
                 self._unit(frame)
                 if parent.unit_id:
                     self._records.append(
-                        Link(parent.unit_id, frame.id, frame.line, parent.position)
+                        Link(parent.unit_id, frame.id, frame.line, parent.position, frame.position)
                     )
             else:
                 self.mapper.ids[frame.id] = "Link"
                 if parent.unit_id and frame.refers_to:
-                    self._links_ahead.append(Link(parent.unit_id, frame.refers_to, frame.line))
+                    self._links_ahead.append(
+                        Link(parent.unit_id, frame.refers_to, frame.line, parent.position)
+                    )
 
     def resolve(self) -> Iterator[Link]:
         """Settles the references, once every id is known."""
@@ -138,9 +142,10 @@ class Assembler:
                 faults.add(_wrong_target(name, "a group", line, "", "DataObjectGroupReferenceId"))
         for link in self._links_ahead:
             place = link.line, shortened(link.parent_id), "ArchiveUnitRefId"
-            if ids.get(link.child_id) == "Unit":
+            if isinstance(bearer := ids.get(link.child_id), int):
+                link.child_position = bearer
                 yield link
-            elif ids.get(link.child_id) == "Link":
+            elif bearer == "Link":
                 cause = "It names another reference, so it is ignored. Name the unit itself."
                 faults.add(Fault(CHECK_SEDA, cause, *place, severity=Severity.WARNING))
             else:
@@ -148,7 +153,9 @@ class Assembler:
 
     def _unit(self, frame: OpenElement) -> None:
         self.units += 1
-        extras, block = frame.mapped, frame.block
+        extras, block, ids = frame.mapped, frame.block, self.mapper.ids
+        if ids.get(frame.id) == "Unit":
+            ids[frame.id] = frame.position
         contents = extras.pop("Content", None)
         content = contents[0] if contents else {}
         if contents and len(contents) > 1:
@@ -156,12 +163,29 @@ class Assembler:
         if contents and block.update is None:
             for fault in unit_faults(content, "Content."):
                 self.mapper.faults.add(replace(fault, line=frame.line, unit_id=shortened(frame.id)))
-        references = self._references(frame) if extras else ((), (), ())
+        groups, objects, stored = self._references(frame) if extras else ((), (), ())
         if block.rest:
             extras["Management"] = block.rest
-        described = content, block.management, block.update
-        unit = Unit(frame.id, *described, *references, extras, frame.line, frame.position)
-        self._records.append(unit)
+        management, update, line, position = (
+            block.management,
+            block.update,
+            frame.line,
+            frame.position,
+        )
+        self._records.append(
+            Unit(
+                frame.id,
+                content,
+                management,
+                update,
+                groups,
+                objects,
+                stored,
+                extras,
+                line,
+                position,
+            )
+        )
 
     def _references(
         self, frame: OpenElement

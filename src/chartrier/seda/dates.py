@@ -72,6 +72,9 @@ def date_span(text: str) -> tuple[date, date] | None:
 
 def ends_before_it_starts(start_text: str, end_text: str) -> bool:
     """Only when no reading puts them in order: 1914-08 to 1914 is a fair period."""
+    if start_text <= end_text and start_text[4::3] == "--" == end_text[4::3]:
+        # Two plain days, which sort as their texts do.
+        return False
     start, end = moment_of(start_text), moment_of(end_text)
     if start is None or end is None:
         return False

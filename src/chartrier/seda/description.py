@@ -33,6 +33,8 @@ __all__ = [
 def title_of(content: Mapping[str, Any]) -> str:
     """The first title with no language, else the first in French, else the first; or ""."""
     titles = content.get("Title", ())
+    if type(titles) is list and titles and type(first := titles[0]) is str and first.strip():
+        return first
     best, best_rank = "", 3
     for title in titles if isinstance(titles, list | tuple) else [titles]:
         if (text := title if isinstance(title, str) else text_of(title)).strip():

@@ -1,12 +1,13 @@
 """Between SEDA's rule blocks and `retention.Management`."""
 
-from dataclasses import dataclass
-from typing import Any
+import re
+from datetime import date
+from typing import Any, NamedTuple
 
 from lxml import etree
 from lxml.etree import _Element as Element
 
-from chartrier.retention.management import NEED_AUTHORIZATION, Management
+from chartrier.retention.management import NEED_AUTHORIZATION, DeclaredRule, Management
 from chartrier.retention.notation import management_from_json
 from chartrier.retention.rules import Category
 from chartrier.seda.dates import date_span
@@ -17,35 +18,43 @@ from chartrier.seda.records import Json, UpdateOperation, text_of
 from chartrier.seda.values import BLANKS, is_true
 
 _REMEMBERED_BLOCKS = 4096
-_REMEMBERED_BYTES = 4096
+_REMEMBERED_LENGTH = 4096
+_START_DAY = re.compile(r"StartDate>([0-8]\d{3}-\d\d-\d\d)", re.ASCII)
+"""Before the year 9000, so that one which exists needs no other check."""
 
 
-@dataclass(frozen=True, slots=True)
-class Block:
+class Block(NamedTuple):
     management: Management
     update: UpdateOperation | None
     rest: Json
 
 
 class BlockReader:
-    """Reads `Management` and `ManagementMetadata`. Most units repeat a few blocks: it remembers."""
+    """Reads `Management` and `ManagementMetadata`.
+
+    Most units repeat a few blocks, with start dates of their own. So a sound block is remembered
+    by its text less those dates, and the next one like it only has its dates read.
+    """
 
     def __init__(self, mapper: Mapper) -> None:
         self._mapper = mapper
-        self._known: dict[bytes, Block] = {}
+        self._known: dict[str, Block] = {}
 
     def read(self, element: Element, shape: Shape) -> Block:
-        text = etree.tostring(element, with_tail=False)
-        if block := self._known.get(text):
+        pieces = _START_DAY.split(etree.tostring(element, encoding="unicode", with_tail=False))
+        pattern, days = "\0".join(pieces[::2]), pieces[1::2]
+        if (alike := self._known.get(pattern)) and (block := _starting_on(alike, days)):
             return block
         mapper = self._mapper
         before = mapper.faults.total, len(mapper.ids)
         block = self._read(element, shape)
-        if not block.rest and before == (mapper.faults.total, len(mapper.ids)):
+        is_sound = before == (mapper.faults.total, len(mapper.ids))
+        starts = [str(rule.start_date) for rule in block.management.rules if rule.start_date]
+        if is_sound and not block.rest and days in (starts, []):
             if len(self._known) >= _REMEMBERED_BLOCKS:
                 self._known.clear()
-            if len(text) <= _REMEMBERED_BYTES:
-                self._known[text] = block
+            if len(pattern) <= _REMEMBERED_LENGTH:
+                self._known[pattern] = block
         return block
 
     def _read(self, element: Element, shape: Shape) -> Block:
@@ -88,6 +97,23 @@ class BlockReader:
 
 
 _CATEGORIES = frozenset(Category)
+
+
+def _starting_on(block: Block, days: list[str]) -> Block | None:
+    """The block with these start dates, in SEDA's order. None if one of them does not exist."""
+    if not days:
+        return block
+    old, starts = block.management, map(date.fromisoformat, days)
+    try:
+        rules = [
+            DeclaredRule(category, rule_id, start and next(starts), hold)
+            for category, rule_id, start, hold in old.rules
+        ]
+    except ValueError:
+        return None
+    return Block(
+        Management(tuple(rules), old.properties, old.blocked, old.prevented), block.update, {}
+    )
 
 
 def _typed(kind: str, text: str) -> Any:

@@ -138,44 +138,56 @@ class _Walk:
         return self.assembler.take()
 
     def _read(self) -> None:
-        stack, assembler, mapper = self.stack, self.assembler, self.assembler.mapper
+        stack, assembler = self.stack, self.assembler
         while stack:
             frame = stack[-1]
-            last = frame.last
-            child = next(iter(frame.element), None) if last is None else last.getnext()
-            slot = None if child is None else frame.slot.moves.get(child.tag)  # type: ignore[arg-type]
-            finished = frame.finished or (child is not None and child.getnext() is not None)
-            if child is not None and slot is None and str(child.tag)[0] == "{":
-                slot = frame.shape.slots.get(mapper.key(child))
-                misplaced = True
-            else:
-                misplaced = False
-            streamed = slot is not None and slot.shape.name in _STREAMED
-            if not (finished or streamed):
-                return
-            mapper.unit_id = frame.unit_id
-            if text := frame.element.text if last is None else last.tail:
-                mapper.refuse_text(frame.element, text)
-            if child is None:
+            if inner := self._read_children(frame):
+                stack.append(inner)
+            elif frame.finished:
                 stack.pop()
                 assembler.close(frame, stack[-1] if stack else None)
-                continue
-            frame.last = child
+            else:
+                return
+
+    def _read_children(self, frame: OpenElement) -> OpenElement | None:
+        """Reads on, up to a child that is to be read child by child, which it opens."""
+        assembler, mapper = self.assembler, self.assembler.mapper
+        element, last = frame.element, frame.last
+        mapper.unit_id = frame.unit_id
+        child = next(iter(element), None) if last is None else last.getnext()
+        while child is not None:
+            slot = frame.slot.moves.get(child.tag)  # type: ignore[arg-type]
+            if misplaced := slot is None and str(child.tag)[0] == "{":
+                slot = frame.shape.slots.get(mapper.key(child))
+            following = child.getnext()
+            finished = frame.finished or following is not None
+            streamed = slot is not None and slot.shape.name in _STREAMED
+            if not (finished or streamed):
+                return None
+            if text := element.text if last is None else last.tail:
+                mapper.refuse_text(element, text)
+            frame.last = last = child
             if slot is None:
                 frame.slot = mapper.stray(child, frame.shape, frame.slot, frame.mapped)
-                continue
-            if misplaced:
-                mapper.misplaced(child, frame.slot)
-            frame.slot = slot
-            if not streamed:
-                assembler.read(child, slot, frame)
-            elif len(stack) < self.limits.depth:
-                stack.append(assembler.open(child, slot.shape, frame))
-                stack[-1].finished = finished
             else:
-                what = f"Units nest past the limit of {self.limits.depth} levels of XML depth."
-                advice = "Link deep units with ArchiveUnitRefId."
-                raise past_limit(what, advice, child.sourceline or 0)
+                if misplaced:
+                    mapper.misplaced(child, frame.slot)
+                frame.slot = slot
+                if streamed:
+                    if len(self.stack) >= self.limits.depth:
+                        raise self._too_deep(child)
+                    inner = assembler.open(child, slot.shape, frame)
+                    inner.finished = finished
+                    return inner
+                assembler.read(child, slot, frame)
+            child = following
+        if frame.finished and (text := element.text if last is None else last.tail):
+            mapper.refuse_text(element, text)
+        return None
+
+    def _too_deep(self, element: Element) -> Unreadable:
+        what = f"Units nest past the limit of {self.limits.depth} levels of XML depth."
+        return past_limit(what, "Link deep units with ArchiveUnitRefId.", element.sourceline or 0)
 
     def _charge(self, moved_on: bool) -> None:
         """Refuses an element that goes on growing while no unit or object begins or ends."""

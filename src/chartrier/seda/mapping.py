@@ -36,8 +36,8 @@ class Mapper:
         self.faults = faults
         self.unit_id = ""
         self.limits_dates = False
-        self.ids: dict[str, str] = {}
-        """Each id met so far, with the name of the shape that bears it."""
+        self.ids: dict[str, str | int] = {}
+        """Each id met so far, with the name of its bearer's shape, or a whole unit's position."""
         self.references: dict[str, Fault] = {}
         """Ids named before they were met, with the fault to report if they never are."""
         self._prefix = f"{{{version.namespace}}}"
@@ -70,10 +70,10 @@ class Mapper:
                 and slot.needs_no_more(text := text.strip(BLANKS))
                 and not (len(child) or child.keys())
             ):
-                if slot.name not in mapped:
-                    mapped[slot.name] = [text] if slot.is_list else text
+                if (name := slot.name) not in mapped:
+                    mapped[name] = [text] if slot.is_list else text
                 elif slot.is_list:
-                    mapped[slot.name].append(text)
+                    mapped[name].append(text)
                 else:
                     self._store(child, slot, text, mapped)
             else:

@@ -68,7 +68,10 @@ class UpdateOperation:
     value: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+# Units and links come by the million, and a frozen one takes several times as long to make.
+
+
+@dataclass(slots=True)
 class Unit:
     id: str
     content: Json
@@ -84,16 +87,17 @@ class Unit:
     "Content" (those after the first, which SEDA 2.0 allows), and extensions."""
     line: int = 0
     position: int = 0
-    """Grows with the place of its opening tag in the manifest: this orders siblings."""
+    """Grows with the place of its opening tag in the manifest: no two units share one."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Link:
     parent_id: str
     child_id: str
     line: int = 0
     parent_position: int = field(default=0, compare=False)
-    """The parent's `position`, when the link comes before that unit's record."""
+    child_position: int = field(default=0, compare=False)
+    """The reader gives each unit's `position`, so that its caller need not remember their ids."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,6 +118,8 @@ Record = Header | DataObject | Group | Unit | Link | ManagementMetadata
 
 def text_of(value: object) -> str:
     """The text of a leaf, with or without attributes; of the first, in a list; else ""."""
+    if type(value) is str:
+        return value
     if isinstance(value, list):
         value = value[0] if value else ""
     if isinstance(value, dict):
