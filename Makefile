@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-# Tests fork only to exec, and gRPC's fork handlers would write on the child's standard error.
-test torture: export GRPC_ENABLE_FORK_SUPPORT = 0
+# One more than two cores, since a test spends part of its time waiting.
+TEST_PROCESSES ?= 3
 
 .PHONY: install demo test torture bench lint format protos
 
@@ -21,7 +21,7 @@ demo: install
 	$(BIN)/chartrier demo
 
 test: .venv/with-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses $(TEST_PROCESSES) --dist loadgroup --no-loadscope-reorder
 
 torture: .venv/with-test
 	$(BIN)/pytest tests/proof -m '' --verbose

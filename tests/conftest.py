@@ -1,10 +1,9 @@
-"""One real platform for the whole run. Each test gets a tenant of its own."""
+"""One real platform for each process that runs tests. Each test gets a tenant of its own."""
 
 import itertools
 import os
 import signal
-import subprocess
-import sys
+from functools import partial
 
 import psycopg
 import pytest
@@ -14,8 +13,11 @@ from chartrier.client import Client
 from chartrier.client.connection import Connection
 from chartrier.local.platform import LocalPlatform
 from tests.support.archive import Archive
+from tests.support.commands import run_command
 from tests.support.platforms import TEST_SETTINGS
 from tests.support.secured import SecuredPlatform
+
+OWN_PLATFORMS = {"elimination_platform", "referential_platform", "rig", "secured"}
 
 settings.register_profile(
     "seeded",
@@ -30,8 +32,24 @@ settings.load_profile("seeded")
 for variable in [name for name in os.environ if name.startswith("CHARTRIER_")]:
     del os.environ[variable]
 
+# Hundreds of processes are started, and each would compile the product afresh.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 # A shell ignores Ctrl-C in its background jobs, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """One process runs all the files that share a platform of their own, and any other whole."""
+    if not config.pluginmanager.has_plugin("xdist"):
+        return
+    groups = {item.path: f"{item.path.parent.name}.{item.path.stem}" for item in items}
+    for item in items:
+        for fixture in OWN_PLATFORMS.intersection(item.fixturenames):
+            groups[item.path] = fixture
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(groups[item.path]))
 
 
 @pytest.fixture(scope="session")
@@ -84,15 +102,4 @@ def sql(platform):
 @pytest.fixture
 def cli(platform, tenant):
     """Runs the real command as this test's tenant."""
-
-    def run(*arguments, stdin=""):
-        settings = {"CHARTRIER_ENDPOINT": platform.endpoint, "CHARTRIER_TENANT": str(tenant)}
-        return subprocess.run(
-            [sys.executable, "-m", "chartrier", *map(str, arguments)],
-            env=os.environ | settings,
-            input=stdin,
-            capture_output=True,
-            encoding="utf-8",
-        )
-
-    return run
+    return partial(run_command, CHARTRIER_ENDPOINT=platform.endpoint, CHARTRIER_TENANT=str(tenant))

@@ -8,11 +8,12 @@ import pytest
 
 from chartrier.demo.archive import DemoError, load_sample
 from chartrier.v1.selection_pb2 import Selection
+from tests.support.commands import CHARTRIER
 
 
 def start_demo(scratch, *options, **settings):
     return subprocess.Popen(
-        [sys.executable, "-m", "chartrier", "demo", *map(str, options)],
+        [*CHARTRIER, "demo", *map(str, options)],
         env=os.environ | {"TMPDIR": str(scratch)} | settings,
         cwd=scratch,
         stdout=subprocess.PIPE,

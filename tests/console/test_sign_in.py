@@ -1,6 +1,5 @@
 import os
 import subprocess
-import sys
 
 import pytest
 import requests
@@ -12,6 +11,7 @@ from chartrier.v1.operation_pb2 import ListOperationsRequest
 from tests.console.provider import CLIENT_ID, CLIENT_SECRET, Provider, new_key
 from tests.console.visitor import Visitor
 from tests.support.archive import Archive
+from tests.support.commands import CHARTRIER
 from tests.support.secured import grant
 from tests.support.units import due, unit
 
@@ -86,7 +86,7 @@ def test_settings_that_would_let_anybody_in_are_refused(settings, complaint):
 
 def test_the_command_does_not_start_for_a_public_address_without_sign_in():
     settings = {"CHARTRIER_CONSOLE_URL": PUBLIC["console_url"]}
-    command = [sys.executable, "-m", "chartrier", "serve", "console"]
+    command = [*CHARTRIER, "serve", "console"]
 
     done = subprocess.run(command, env=os.environ | settings, capture_output=True, timeout=120)
 

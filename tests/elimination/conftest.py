@@ -17,13 +17,18 @@ SETTINGS = TEST_SETTINGS | {
 }
 
 
-@pytest.fixture(scope="session")
-def platform(tmp_path_factory):
+@pytest.fixture(scope="package")
+def elimination_platform(tmp_path_factory):
     with LocalPlatform(tmp_path_factory.mktemp("elimination"), settings=SETTINGS) as running:
         yield running
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
+def platform(elimination_platform):
+    return elimination_platform
+
+
+@pytest.fixture(scope="package")
 def connection(platform):
     shared = Connection(platform.addresses)
     yield shared

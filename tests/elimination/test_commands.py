@@ -2,8 +2,8 @@ import json
 import os
 import pty
 import subprocess
-import sys
 
+from tests.support.commands import CHARTRIER
 from tests.support.units import due, file, rule, unit
 
 
@@ -12,7 +12,7 @@ def at_a_terminal(platform, tenant, *arguments):
     keyboard, terminal = pty.openpty()
     connection = ["--endpoint", platform.endpoint, "--tenant", str(tenant)]
     process = subprocess.Popen(
-        [sys.executable, "-m", "chartrier", *arguments, *connection],
+        [*CHARTRIER, *arguments, *connection],
         stdin=terminal,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

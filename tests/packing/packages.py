@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import sys
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,7 @@ from chartrier.cli.terminal import explain
 from chartrier.seda.description import title_of
 from chartrier.seda.manifest import ManifestReader
 from chartrier.seda.records import DataObject, Link, ManagementMetadata, Unit
+from tests.support.commands import CHARTRIER
 
 SAMPLE_PLAN = Path(__file__).parents[2] / "docs" / "samples" / "plan.csv"
 HEADINGS = "id;nom;observ;cote;serie;rang;niveau\n"
@@ -34,7 +34,7 @@ def make_folder(folder, files):
 
 def start_pack(*arguments, prefix=(), **options):
     """In a process of its own, for what only a process can be put through."""
-    command = [*prefix, sys.executable, "-m", "chartrier", "pack", *map(str, arguments)]
+    command = [*prefix, *CHARTRIER, "pack", *map(str, arguments)]
     return subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, encoding="utf-8", **options
     )

@@ -1,11 +1,7 @@
 import hashlib
 import os
-import resource
-import shutil
 import signal
-import subprocess
 import sys
-import time
 import zipfile
 from datetime import date
 
@@ -14,6 +10,8 @@ import pytest
 from chartrier.retention.management import DeclaredRule, Management, Property
 from chartrier.retention.rules import Category
 from tests.packing.packages import SENDER, Package, run_pack, start_pack
+from tests.support.platforms import until
+from tests.support.programs import without_root
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="relies on how Linux does it")
 SCHEME = ("--ingest-contract", "IC-1", "--kind", "holding-scheme")
@@ -110,11 +108,8 @@ def test_what_cannot_be_read_is_named(folder, tmp_path):
     records = folder({"closed/a.txt": "a", "secret.txt": "b"})
     for name in ("closed", "secret.txt"):
         (records / name).chmod(0)
-    # Root reads everything, until it is given another identity.
-    prefix = ["unshare", "--user", "--map-user=1000"] if os.geteuid() == 0 else []
-    if prefix and (not shutil.which("unshare") or subprocess.run([*prefix, "true"]).returncode):
-        pytest.skip("root cannot give up its rights here")
-    _, errors = start_pack("Records", *SENDER, prefix=prefix, cwd=tmp_path).communicate()
+    # Root reads everything.
+    _, errors = start_pack("Records", *SENDER, prefix=without_root(), cwd=tmp_path).communicate()
     (records / "closed").chmod(0o700)
 
     assert errors.splitlines()[:2] == [
@@ -177,6 +172,10 @@ def test_a_package_is_named_after_its_folder_and_needs_no_service(folder, tmp_pa
     assert Package(tmp_path / "Records.zip").tree() == ["Records", "  a.txt"]
 
 
+def _limited(option, limit):
+    return ["sh", "-c", f'ulimit {option} {limit} && exec "$@"', "sh"]
+
+
 def _with_a_large_file(folder, size):
     records = folder({"film.bin": ""})
     os.truncate(records / "film.bin", size)
@@ -187,8 +186,8 @@ def _with_a_large_file(folder, size):
 def test_a_large_file_is_never_held_in_memory(folder, tmp_path):
     size = 256 * 2**20
     records, output = _with_a_large_file(folder, size), tmp_path / "large.zip"
-    limit = lambda: resource.setrlimit(resource.RLIMIT_DATA, (size - 2**25, size - 2**25))  # noqa: E731
-    process = start_pack(records, *SENDER, "-o", output, preexec_fn=limit)
+    limit = _limited("-d", (size - 2**25) // 1024)
+    process = start_pack(records, *SENDER, "-o", output, prefix=limit)
 
     assert (process.communicate()[1], process.returncode) == ("", 0)
     with zipfile.ZipFile(output) as package:
@@ -199,8 +198,8 @@ def test_a_large_file_is_never_held_in_memory(folder, tmp_path):
 def test_a_failed_write_leaves_the_earlier_package_as_it_was(folder, tmp_path):
     records, output = _with_a_large_file(folder, 2**22), tmp_path / "earlier.zip"
     output.write_text("earlier")
-    limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2**21, 2**21))  # noqa: E731
-    process = start_pack(records, *SENDER, "-o", output, "--overwrite", preexec_fn=limit)
+    limit = _limited("-f", 2048)
+    process = start_pack(records, *SENDER, "-o", output, "--overwrite", prefix=limit)
 
     assert process.communicate()[1] == f"chartrier: {output}: File too large.\n"
     assert output.read_text() == "earlier"
@@ -210,8 +209,7 @@ def test_a_failed_write_leaves_the_earlier_package_as_it_was(folder, tmp_path):
 def test_a_signal_leaves_nothing_half_written(folder, tmp_path):
     records = _with_a_large_file(folder, 2**32)
     process = start_pack(records, *SENDER, cwd=tmp_path)
-    while process.poll() is None and not any(p.stat().st_size for p in tmp_path.glob("*.part")):
-        time.sleep(0.01)
+    until(lambda: process.poll() or any(part.stat().st_size for part in tmp_path.glob("*.part")))
     process.send_signal(signal.SIGTERM)
 
     assert (process.communicate()[1], process.returncode) == ("", 130)

@@ -3,7 +3,6 @@
 import os
 import signal
 import ssl
-import sys
 from urllib.request import HTTPSHandler, ProxyHandler, build_opener
 
 from prometheus_client.parser import text_string_to_metric_families
@@ -12,9 +11,10 @@ from chartrier.client import Client
 from chartrier.client.connection import SERVICES, Connection
 from chartrier.local.child import Child
 from chartrier.local.platform import HOST, free_ports
-from tests.production.programs import run
 from tests.support.archive import Archive
+from tests.support.commands import CHARTRIER
 from tests.support.platforms import TEST_SETTINGS, until
+from tests.support.programs import run
 from tests.support.secured import Certificates
 
 
@@ -101,6 +101,6 @@ class Cluster:
         shared = os.environ | TEST_SETTINGS | self.s3.settings | self.settings_of(service)
         (log := self.folder / f"{service}-{number}.log").touch()
         log_length = len(log.read_text())
-        command = [sys.executable, "-m", "chartrier", "serve", service]
+        command = [*CHARTRIER, "serve", service]
         self.processes[service, number] = Child(command, log, shared | own | self._settings)
         return self.processes[service, number], log_length

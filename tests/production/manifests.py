@@ -8,7 +8,7 @@ import yaml
 
 from chartrier.client.connection import SERVICES
 from chartrier.local.child import Child
-from tests.production.programs import PATH, ROOT, run
+from tests.support.programs import PATH, ROOT, run
 from tests.support.secured import Certificates
 
 

@@ -1,7 +1,6 @@
 """Debian's PostgreSQL 15 and a real S3 server, on loopback."""
 
 import json
-import os
 import signal
 import socket
 import threading
@@ -15,8 +14,8 @@ from chartrier.client.connection import SERVICES
 from chartrier.local.authority import Authority
 from chartrier.local.child import Child
 from chartrier.local.platform import HOST, free_ports, is_free
-from tests.production.programs import ROOT, program, run
 from tests.support.platforms import until
+from tests.support.programs import ROOT, give_up, program, run, without_root
 from tests.support.secured import DAY
 
 DATABASE = "chartrier"
@@ -32,9 +31,7 @@ class ExternalPostgres:
         self.url = f"postgresql://{HOST}:{self.port}/{DATABASE}"
         self.superuser = f"postgresql://postgres:super@{HOST}:{self.port}/{DATABASE}"
         # PostgreSQL refuses to be root.
-        self._prefix = ["env"]
-        if os.geteuid() == 0:
-            self._prefix = ["unshare", "--user", "--map-user=1000", "--map-group=1000"]
+        self._prefix = without_root(give_up)
 
     def __enter__(self):
         (password := self.folder / "password").write_text("super")
@@ -130,7 +127,7 @@ class S3:
         self.folder = folder
 
     def __enter__(self):
-        ports = iter(range(first := until(self._eight_ports), first + 8))
+        ports = iter(range(first := free_ports(), first + 8))
         listening = {
             f"{part}.port{kind}": next(ports)
             for part in ("master", "volume", "filer", "s3")
@@ -187,9 +184,6 @@ class S3:
 
     def keys(self, prefix):
         return {entry["path"] for page in self.under(prefix).list() for entry in page}
-
-    def _eight_ports(self):
-        return is_free(port := free_ports(), 8) and port
 
     def _accepts_objects(self):
         assert self._process.is_running, self._process.log.read_text()

@@ -7,8 +7,8 @@ import pytest
 
 from chartrier.v1.operation_pb2 import OPERATION_STATE_PAUSED, ResumeOperationRequest
 from tests.production.cluster import Cluster
-from tests.production.programs import ROOT, run
 from tests.production.storage import ExternalPostgres
+from tests.support.programs import ROOT, run
 from tests.support.units import due, file, unit
 
 pytestmark = pytest.mark.production

@@ -1,9 +1,6 @@
 """Applications, the users that they act for, and what each sees of the logbook."""
 
 import json
-import os
-import subprocess
-import sys
 
 import pytest
 
@@ -16,6 +13,7 @@ from chartrier.v1.operation_pb2 import (
 )
 from chartrier.v1.permission_pb2 import ROLE_EDIT, ROLE_READ
 from chartrier.v1.register_pb2 import ComputeSymbolicHoldingsRequest, ListHoldingsRequest
+from tests.support.commands import run_command
 from tests.support.secured import grant
 
 
@@ -35,12 +33,7 @@ def who(client):
 
 def chartrier(secured, name, *arguments):
     settings = secured.certificates.settings(name) | {"CHARTRIER_ENDPOINT": secured.endpoint}
-    return subprocess.run(
-        [sys.executable, "-m", "chartrier", *arguments],
-        env=os.environ | settings,
-        capture_output=True,
-        text=True,
-    )
+    return run_command(*arguments, **settings)
 
 
 def test_an_operation_records_the_application_that_asked(secured, tenant):
@@ -142,9 +135,7 @@ def test_the_command_line_reaches_a_service_that_is_elsewhere(secured):
 
 
 def test_the_command_line_without_a_certificate_points_at_its_options(secured):
-    command = [sys.executable, "-m", "chartrier", "whoami", "--endpoint", secured.endpoint]
-
-    assert "--tls-certificate" in subprocess.run(command, capture_output=True, text=True).stderr
+    assert "--tls-certificate" in run_command("whoami", "--endpoint", secured.endpoint).stderr
 
 
 def test_a_probe_passes_with_the_replicas_own_certificate_only(secured):

@@ -16,10 +16,10 @@ from chartrier.local.platform import HOST, free_ports
 from chartrier.runtime.service import find_service
 from tests.production.cluster import wait_until_listening
 from tests.production.manifests import Manifests, Pod
-from tests.production.programs import ROOT, program, run
 from tests.production.storage import ExternalPostgres
 from tests.support.archive import Archive
 from tests.support.platforms import until
+from tests.support.programs import ROOT, program, run
 from tests.support.secured import DAY
 from tests.support.units import due, file, unit
 

@@ -4,7 +4,7 @@ import pytest
 
 from chartrier.client.credentials import CredentialsError
 from chartrier.runtime.grants import read_grants
-from tests.production.programs import ROOT
+from tests.support.programs import ROOT
 
 SERVICES = "services: {referential: r, ingest: i, access: a, elimination: e}\n"
 

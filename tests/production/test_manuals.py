@@ -2,7 +2,7 @@ import pytest
 
 from chartrier.client.connection import SERVICES
 from chartrier.runtime.service import find_service
-from tests.production.programs import ROOT
+from tests.support.programs import ROOT
 from tools import generate_docs
 
 

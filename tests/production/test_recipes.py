@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from tests.production.programs import ROOT, program, run
 from tests.support.archive import Archive
+from tests.support.programs import ROOT, program, run
 
 pytestmark = pytest.mark.production
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from tests.production.programs import ROOT, program, run
+from tests.support.programs import ROOT, program, run
 
 pytestmark = pytest.mark.production
 

@@ -12,8 +12,8 @@ from chartrier.client import Client
 from chartrier.client.connection import SERVICES, Connection
 from chartrier.local.platform import HOST, LocalPlatform
 from chartrier.runtime.service import find_service
-from tests.production.programs import ROOT, run
 from tests.support.archive import Archive
+from tests.support.programs import ROOT, run
 from tests.support.units import due, unit
 
 TRACE = "0123456789abcdef0123456789abcdef"

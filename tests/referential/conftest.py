@@ -17,8 +17,8 @@ def other_desk(connection, tenants):
     return Desk(Client(connection, tenant=next(tenants)))
 
 
-@pytest.fixture(scope="session")
-def own_platform(tmp_path_factory):
+@pytest.fixture(scope="package")
+def referential_platform(tmp_path_factory):
     """One whose processes may be killed, and that has minimum durations."""
     minimums = f"{{{GUARDED_TENANT}: {{AppraisalRule: 5 years}}}}"
     settings = CRASH_SETTINGS | {"CHARTRIER_MINIMUM_RULE_DURATIONS": minimums}

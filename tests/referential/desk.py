@@ -9,7 +9,7 @@ from chartrier.v1.operation_pb2 import Outcome
 
 SAMPLES = Path(__file__).parents[2] / "docs" / "samples"
 GUARDED_TENANT = 1_000_000
-"""On `own_platform`, its appraisal rules must last five years."""
+"""On `referential_platform`, its appraisal rules must last five years."""
 HEADING = "RuleId,RuleType,RuleValue,RuleDescription,RuleDuration,RuleMeasurement\n"
 
 

@@ -19,13 +19,13 @@ from tests.support.units import due, package, rule, unit
 
 
 @pytest.fixture
-def platform(own_platform):
-    return own_platform
+def platform(referential_platform):
+    return referential_platform
 
 
 @pytest.fixture
-def connection(own_platform):
-    own = Connection(own_platform.addresses)
+def connection(referential_platform):
+    own = Connection(referential_platform.addresses)
     yield own
     own.close()
 

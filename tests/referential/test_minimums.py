@@ -76,13 +76,13 @@ def test_a_refused_change_counts_as_one_alert_and_other_faults_as_none():
     assert REGISTRY.get_sample_value("chartrier_security_alerts_total", labels) == 1
 
 
-def test_a_duration_below_the_minimum_refuses_the_change_and_raises_an_alert(own_platform):
+def test_a_duration_below_the_minimum_refuses_the_change_and_raises_an_alert(referential_platform):
     def alerts():
-        lines = (own_platform.folder / "logs" / "referential.log").read_text().splitlines()
+        lines = (referential_platform.folder / "logs" / "referential.log").read_text().splitlines()
         return [json.loads(line) for line in lines if "security alert" in line]
 
     short = rules("A,AppraisalRule,a,,59,MONTH", "B,AccessRule,b,,0,YEAR")
-    with Client(own_platform.endpoint, tenant=GUARDED_TENANT, user="eve") as client:
+    with Client(referential_platform.endpoint, tenant=GUARDED_TENANT, user="eve") as client:
         desk = Desk(client)
         desk.do("ImportRules", short, dry_run=True, ends="KO")
         assert alerts() == []

@@ -13,11 +13,12 @@ from chartrier.client import Client
 from chartrier.local.platform import free_ports, is_free
 from chartrier.v1.operation_pb2 import OUTCOME_OK
 from chartrier.v1.register_pb2 import ComputeSymbolicHoldingsRequest
+from tests.support.commands import CHARTRIER
 from tests.support.platforms import until
 
 
 def serve(folder, port):
-    return [sys.executable, "-m", "chartrier", "serve", "--data", str(folder), "--port", str(port)]
+    return [*CHARTRIER, "serve", "--data", str(folder), "--port", str(port)]
 
 
 @contextmanager

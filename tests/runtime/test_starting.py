@@ -2,7 +2,6 @@
 
 import os
 import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from chartrier.runtime.schema import Schema
 from chartrier.runtime.settings import DatabaseSettings, Settings
 from chartrier.v1.operation_pb2 import OUTCOME_OK
 from tests.runtime.stage import new_database
+from tests.support.commands import CHARTRIER
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def chartrier(url, *arguments, **settings):
     """What it prints; a failure is one line."""
     given = {"database_url": url, "store_url": "/nowhere", **settings}
     done = subprocess.run(
-        [sys.executable, "-m", "chartrier", *arguments],
+        [*CHARTRIER, *arguments],
         env=os.environ | {f"CHARTRIER_{name.upper()}": value for name, value in given.items()},
         capture_output=True,
         text=True,

@@ -1,7 +1,5 @@
 """A platform with mutual TLS, whose grants file a test adds its own callers to."""
 
-import subprocess
-import sys
 from datetime import timedelta
 
 import yaml
@@ -9,6 +7,7 @@ import yaml
 from chartrier.client import Client, Credentials
 from chartrier.local.authority import Authority
 from chartrier.local.platform import LocalPlatform
+from tests.support.commands import run_command
 
 DAY = timedelta(days=1)
 
@@ -23,8 +22,8 @@ class Certificates:
     """What `chartrier certificates` makes: `archivist`, `approver`, `operator` and `console`."""
 
     def __init__(self, folder):
-        command = [sys.executable, "-m", "chartrier", "certificates", str(folder)]
-        subprocess.run(command, check=True, capture_output=True)
+        made = run_command("certificates", folder)
+        assert made.returncode == 0, made.stderr
         self.folder, self.authority = folder, Authority(folder)
         self.grants_file = folder / "grants.yaml"
 
