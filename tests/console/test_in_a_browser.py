@@ -11,6 +11,7 @@ from chartrier.demo.archive import load_sample
 from chartrier.local.platform import HOST, free_ports
 from tests.elimination.stalls import Stalls
 from tests.support.archive import Archive
+from tests.support.platforms import start
 
 OFF_THE_NETWORK = [
     "--disable-gpu",
@@ -37,8 +38,7 @@ def browser():
 @pytest.fixture(scope="module")
 def address(browser, platform):
     listen = platform.addresses["console"] = f"{HOST}:{free_ports()}"
-    platform.launch("console")
-    platform.wait_for("console")
+    start(platform, "console")
     yield f"http://{listen}"
     del platform.addresses["console"]
     process = platform.processes.pop("console")

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 import psycopg
 
 from chartrier.runtime.database import lock
-from chartrier.v1 import elimination_pb2, operation_pb2
+from chartrier.v1 import elimination_pb2
+from tests.support.archive import ask
 from tests.support.platforms import until
 
 
@@ -55,14 +56,8 @@ class Stalls:
         with self.inside_the_purge_of(title):
             started = self._archive.start_elimination(**options)
             self.until_waiting()
-            ask(self._archive, wish, started)
+            ask(self._archive.client, wish, started)
         return self._archive.client.wait(started)
-
-
-def ask(archive, wish, operation):
-    """`wish` is Pause, Resume or Cancel."""
-    request = getattr(operation_pb2, f"{wish}OperationRequest")(id=operation.id)
-    return getattr(archive.client.operations(operation.id), f"{wish}Operation")(request).operation
 
 
 def lock_state(archive):

@@ -17,8 +17,7 @@ from tests.elimination.procedure import (
     request_destruction,
     start_request,
 )
-from tests.elimination.stalls import ask
-from tests.support.archive import codes
+from tests.support.archive import ask, codes
 from tests.support.units import due, file, rule, stated, unit
 
 AGENCY, AUTHORITY = "ORIGINATING_AGENCY", "CONTROL_AUTHORITY"
@@ -60,7 +59,7 @@ def test_a_setting_that_changes_during_an_elimination_is_honoured(archive, stall
     paused = stalls.stop_after("Invoice 0", "Pause")
     require_approval(archive, "ALWAYS")
 
-    resumed = archive.done(ask(archive, "Resume", paused))
+    resumed = archive.done(ask(archive.client, "Resume", paused))
 
     assert archive.report(resumed)["Invoice 2"] == "APPROVAL_REQUIRED"
 
@@ -194,7 +193,7 @@ def test_titles_are_erased_even_if_the_worker_never_hears_of_the_purge(
     with stalls.advisory("destruction lists"):
         started = archive.start_elimination()
         stalls.until_waiting()
-        ask(archive, "Cancel", started)
+        ask(archive.client, "Cancel", started)
         sql.execute("SELECT pg_terminate_backend(pid, 5000) FROM pg_locks WHERE NOT granted")
 
     assert codes(archive.client.wait(started)) == {"CANCELLED"}

@@ -9,9 +9,9 @@ from chartrier.client import Client
 from chartrier.local.platform import HOST, free_ports
 from chartrier.v1 import access_pb2, referential_pb2
 from chartrier.v1 import operation_pb2 as pb
-from tests.elimination.stalls import ask, lock_state
-from tests.support.archive import Archive, codes
-from tests.support.platforms import until
+from tests.elimination.stalls import lock_state
+from tests.support.archive import Archive, ask, codes
+from tests.support.platforms import kill, start, until
 from tests.support.units import due, file, unit
 
 TITLES = [f"Invoice {number}" for number in range(1, 7)]
@@ -36,7 +36,7 @@ def test_a_paused_elimination_keeps_the_lock_and_honours_what_changed_meanwhile(
 
     archive.hold("Invoice 3")
     archive.ingest(unit("Newcomer", due(2010)))
-    resumed = archive.done(ask(archive, "Resume", paused))
+    resumed = archive.done(ask(archive.client, "Resume", paused))
 
     assert (
         statuses(archive, resumed) == ["DELETED"] * 2 + ["GLOBAL_STATUS_CONFLICT"] + ["DELETED"] * 3
@@ -49,7 +49,7 @@ def test_a_paused_elimination_keeps_the_lock_and_honours_what_changed_meanwhile(
 def test_a_cancelled_elimination_reports_exactly_what_it_did(archive, stalls, first):
     stopped = stalls.stop_after("Invoice 3", first)
     if first == "Pause":
-        stopped = archive.client.wait(ask(archive, "Cancel", stopped))
+        stopped = archive.client.wait(ask(archive.client, "Cancel", stopped))
 
     assert (stopped.outcome, codes(stopped)) == (pb.OUTCOME_KO, {"CANCELLED"})
     assert statuses(archive, stopped) == ["DELETED"] * 4 + ["NOT_REACHED"] * 2
@@ -76,7 +76,7 @@ def test_a_failure_frees_the_lock_and_resuming_takes_it_again(archive, stalls):
     assert not lock_state(archive).held
 
     assert archive.eliminate("Invoice 6") == {"Invoice 6": "DELETED"}
-    resumed = archive.done(ask(archive, "Resume", failed))
+    resumed = archive.done(ask(archive.client, "Resume", failed))
 
     assert statuses(archive, resumed) == ["DELETED"] * 5 + ["ALREADY_GONE"]
 
@@ -89,26 +89,27 @@ def test_a_failed_elimination_that_finds_the_lock_taken_still_reports(archive, s
         failed = archive.client.wait(archive.start_elimination())
     other = stalls.stop_after("Invoice 3", "Pause")
 
-    ended = archive.client.wait(ask(archive, wish, failed))
+    ended = archive.client.wait(ask(archive.client, wish, failed))
 
     assert (ended.outcome, codes(ended)) == (pb.OUTCOME_KO, {code})
     assert statuses(archive, ended) == ["DELETED"] * 2 + ["NOT_REACHED"] * 4
     assert lock_state(archive).holder.operation_id == other.id
-    assert archive.done(ask(archive, "Resume", other)).outcome == pb.OUTCOME_OK
+    assert archive.done(ask(archive.client, "Resume", other)).outcome == pb.OUTCOME_OK
 
 
 def test_the_lock_is_freed_on_a_failure_even_while_access_is_down(archive, stalls, platform):
     paused = stalls.stop_after("Invoice 1", "Pause")
-    platform.processes["access"].send(signal.SIGKILL)
+    kill(platform, "access")
     try:
-        failed = archive.client.wait(ask(archive, "Resume", paused))
+        failed = archive.client.wait(ask(archive.client, "Resume", paused))
         assert failed.outcome == pb.OUTCOME_FATAL
         assert not lock_state(archive).held
     finally:
-        platform.launch("access")
-        platform.wait_for("access")
+        start(platform, "access")
 
-    until(lambda: archive.client.wait(ask(archive, "Resume", paused)).outcome == pb.OUTCOME_OK)
+    until(
+        lambda: archive.client.wait(ask(archive.client, "Resume", paused)).outcome == pb.OUTCOME_OK
+    )
     assert statuses(archive, paused) == ["DELETED"] * 6
 
 
@@ -154,14 +155,14 @@ def test_an_elimination_that_its_contract_no_longer_allows_stops_and_reports(
     with stalls.inside_the_purge_of("Invoice 1"):
         started = clerk.start_elimination()
         stalls.until_waiting()
-        ask(archive, "Pause", started)
+        ask(archive.client, "Pause", started)
     archive.client.wait(started)
     withdrawal = referential_pb2.UpdateAccessContractRequest(
         contract={"id": started.access_contract_id, **terms}, update_mask={"paths": list(terms)}
     )
     archive.done(archive.client.referential.UpdateAccessContract(withdrawal).operation)
 
-    ended = archive.client.wait(ask(archive, "Resume", started))
+    ended = archive.client.wait(ask(archive.client, "Resume", started))
 
     assert (ended.outcome, codes(ended)) == (pb.OUTCOME_KO, {"CHECK_SELECTION"})
     assert statuses(archive, ended) == ["DELETED"] * 2 + ["NOT_REACHED"] * 4

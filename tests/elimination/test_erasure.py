@@ -5,8 +5,7 @@ import pytest
 from chartrier.v1 import access_pb2
 from chartrier.v1.operation_pb2 import OPERATION_STATE_PAUSED, OUTCOME_KO, OUTCOME_OK
 from tests.elimination.procedure import lines, request_destruction
-from tests.elimination.stalls import ask
-from tests.support.archive import codes
+from tests.support.archive import ask, codes
 from tests.support.platforms import until
 from tests.support.units import due, unit
 
@@ -19,7 +18,7 @@ def paused_edit(archive, stalls, content=None, **fields):
     request.content.update(content or {})
     with stalls.before_purges():
         started = archive.client.access.EditUnits(request).operation
-        ask(archive, "Pause", started)
+        ask(archive.client, "Pause", started)
     assert archive.client.wait(started).state == OPERATION_STATE_PAUSED
     return started
 
@@ -46,7 +45,7 @@ def test_a_paused_edit_forgets_what_it_said_of_a_destroyed_unit(archive, stalls,
     archive.eliminate("Dreyfus")
 
     assert b"Dreyfus" not in stored_request(sql, paused)
-    ended = archive.client.wait(ask(archive, "Resume", paused))
+    ended = archive.client.wait(ask(archive.client, "Resume", paused))
     assert (ended.outcome, codes(ended)) == (OUTCOME_KO, {"REQUEST_ERASED"})
 
 
@@ -58,7 +57,7 @@ def test_a_paused_edit_that_quotes_no_destroyed_unit_goes_on(archive, stalls):
     archive.eliminate("Dreyfus")
 
     for paused in (described, managed):
-        ended = archive.client.wait(ask(archive, "Resume", paused))
+        ended = archive.client.wait(ask(archive.client, "Resume", paused))
         assert (ended.outcome, ended.counts["updated"]) == (OUTCOME_OK, 1)
 
 
@@ -68,11 +67,11 @@ def test_a_pending_list_loses_its_titles_though_the_elimination_stays_paused(arc
     with stalls.advisory("destruction lists"):
         started = archive.start_elimination()
         stalls.until_waiting()
-        ask(archive, "Pause", started)
+        ask(archive.client, "Pause", started)
         sql.execute("SELECT pg_terminate_backend(pid, 5000) FROM pg_locks WHERE NOT granted")
         assert archive.client.wait(started).state == OPERATION_STATE_PAUSED
         assert (archive.titles(), lines(archive, pending)["Dreyfus"].title) == (set(), "Dreyfus")
 
     until(lambda: not lines(archive, pending)["Dreyfus"].title)
 
-    assert archive.done(ask(archive, "Resume", started)).counts["deleted"] == 1
+    assert archive.done(ask(archive.client, "Resume", started)).counts["deleted"] == 1

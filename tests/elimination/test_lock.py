@@ -6,8 +6,8 @@ from chartrier.errors import CallError
 from chartrier.internal.v1 import lock_pb2
 from chartrier.internal.v1.lock_pb2_grpc import LockServiceStub
 from chartrier.v1.operation_pb2 import OPERATION_KIND_MOVE, OUTCOME_KO, OUTCOME_OK
-from tests.elimination.stalls import ask, lock_state
-from tests.support.archive import Archive, codes
+from tests.elimination.stalls import lock_state
+from tests.support.archive import Archive, ask, codes
 from tests.support.platforms import as_service
 from tests.support.units import due, unit
 
@@ -56,7 +56,7 @@ def test_a_contender_ends_ko_and_learns_the_holder_only_within_its_tenant(
     assert holder.id in at_home.findings[0].message
     assert holder.id not in str(abroad)
     assert archive.analyse().outcome == OUTCOME_OK
-    assert archive.done(ask(archive, "Resume", holder)).outcome == OUTCOME_OK
+    assert archive.done(ask(archive.client, "Resume", holder)).outcome == OUTCOME_OK
 
 
 def test_a_move_keeps_eliminations_and_other_moves_out_until_it_lets_go(archive, movers, sql):

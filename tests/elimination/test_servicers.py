@@ -1,17 +1,16 @@
 """The servicers behind their guard, in this process, on the platform's database."""
 
-import grpc
 import pytest
 from prometheus_client import REGISTRY
 
 from chartrier.internal.v1 import lock_pb2
-from chartrier.runtime.calls import SECRET_HEADER, SERVICE_HEADER, Call
+from chartrier.runtime.calls import Call
 from chartrier.services.elimination.lock import lock_as_seen_by, measure_lock_age
 from chartrier.v1 import approval_pb2, elimination_pb2
 from chartrier.v1.permission_pb2 import ROLE_READ
-from tests.support.servicers import assembled, serving
+from tests.support.servicers import assembled, unary_caller
 
-INVALID, NOT_FOUND = grpc.StatusCode.INVALID_ARGUMENT, grpc.StatusCode.NOT_FOUND
+INVALID, NOT_FOUND = "INVALID_ARGUMENT", "NOT_FOUND"
 ALL = {"all": True}
 
 
@@ -23,18 +22,7 @@ def runtime(platform):
 
 @pytest.fixture
 def call(runtime, tenant):
-    """Calls the method that takes this request, and returns its response, code and message."""
-    server, methods = serving(runtime)
-
-    def invoke(request, headers=()):
-        metadata = (("x-tenant-id", str(tenant)), *headers)
-        rpc = server.invoke_unary_unary(
-            methods[request.DESCRIPTOR.full_name], metadata, request, 60
-        )
-        response, _, code, message = rpc.termination()
-        return response, code, message
-
-    return invoke
+    return unary_caller(runtime, tenant)
 
 
 def decision(**fields):
@@ -67,9 +55,8 @@ def test_a_malformed_call_fails_and_starts_nothing(call, sql, tenant, asked, cod
     assert sql.execute(query, [tenant]).rowcount == 0
 
 
-def test_the_lock_shows_its_age_to_all_and_its_holder_to_few(call, runtime, platform, sql, tenant):
-    as_access = ((SERVICE_HEADER, "access"), (SECRET_HEADER, platform.secret))
-    call(lock_pb2.AcquireLockRequest(operation_id="access-1"), as_access)
+def test_the_lock_shows_its_age_to_all_and_its_holder_to_few(call, runtime, sql, tenant):
+    call(lock_pb2.AcquireLockRequest(operation_id="access-1"), "access")
     try:
         sql.execute("UPDATE elimination.platform_lock SET since = now() - interval '1 hour'")
         measure_lock_age(runtime.database)
@@ -79,7 +66,7 @@ def test_the_lock_shows_its_age_to_all_and_its_holder_to_few(call, runtime, plat
             stranger = lock_as_seen_by(tx, Call(tenant + 1, "clerk", roles=frozenset([ROLE_READ])))
         assert (stranger.held, stranger.HasField("holder")) == (True, False)
     finally:
-        call(lock_pb2.ReleaseLockRequest(operation_id="access-1"), as_access)
+        call(lock_pb2.ReleaseLockRequest(operation_id="access-1"), "access")
 
     measure_lock_age(runtime.database)
     assert REGISTRY.get_sample_value("chartrier_lock_age_seconds") == 0

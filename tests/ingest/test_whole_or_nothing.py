@@ -16,6 +16,7 @@ from chartrier.runtime.database import lock
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.ingest_pb2 import IngestHeader, IngestStreamRequest
 from tests.ingest.desk import Desk, codes, is_accepted, warnings
+from tests.ingest.gates import Relay
 from tests.ingest.packages import (
     TEXT,
     appraisal,
@@ -27,9 +28,8 @@ from tests.ingest.packages import (
     unit,
     uses,
 )
-from tests.ingest.relay import Relay
-from tests.support.archive import Archive
-from tests.support.platforms import TEST_SETTINGS, until
+from tests.support.archive import Archive, ask
+from tests.support.platforms import TEST_SETTINGS, kill, start, until
 
 SETTINGS = TEST_SETTINGS | {
     "CHARTRIER_WORKER_TIMEOUT_SECONDS": "10",
@@ -58,12 +58,7 @@ class Stage:
             "CHARTRIER_REFERENTIAL_ENDPOINT": self.referential.address,
         }
         self._let_an_hour_pass()
-        self.platform.launch("ingest", name, **relays, **settings)
-        self.platform.wait_for(name)
-
-    def kill(self, name):
-        self.platform.processes[name].send(signal.SIGKILL)
-        self.platform.processes[name].wait()
+        start(self.platform, "ingest", name, **relays, **settings)
 
     def _let_an_hour_pass(self):
         """Short timeouts would do the same, but would also strike the living on a busy machine."""
@@ -81,7 +76,7 @@ class Stage:
 def stage(tmp_path_factory):
     with LocalPlatform(tmp_path_factory.mktemp("crashes"), settings=SETTINGS) as platform:
         stage = Stage(platform)
-        stage.kill("ingest")
+        kill(stage.platform, "ingest")
         stage.start_ingest()
         yield stage
         stage.access.close()
@@ -106,10 +101,6 @@ def desks(stage):
 @pytest.fixture
 def desk(desks):
     return desks()
-
-
-def cancel(client, operation):
-    client.operations("ingest").CancelOperation(pb.CancelOperationRequest(id=operation.id))
 
 
 def held_at(gate, desk, content=WITH_A_WARNING, **options):
@@ -148,7 +139,7 @@ def test_killing_ingest_at_any_step_ends_as_if_it_had_lived(stage, desks):
     }
     refused = held_at(gate("AbortDeposit", "answer"), aborting, one_object(agency="NOBODY"))
 
-    stage.kill("ingest")
+    kill(stage.platform, "ingest")
     stage.start_ingest()
     stage.access.reset()
 
@@ -180,7 +171,7 @@ def test_killing_ingest_once_the_upload_is_gone_or_half_sent_loses_nothing(stage
         assert "package" not in accepted.files() | refused.files()
         upload = pool.submit(uploading.client.ingest.IngestStream, half_a_package())
         until(uploading.files)
-        stage.kill("ingest")
+        kill(stage.platform, "ingest")
         dead.set()
         assert isinstance(upload.exception(), CallError | OSError)
     stage.start_ingest()
@@ -199,9 +190,8 @@ def test_killing_access_before_or_after_its_commit_ends_in_one_deposit(stage, de
         uncommitted = before.client.transfer(WITH_A_WARNING)
         until(lambda: holder.execute("SELECT FROM pg_locks WHERE NOT granted").rowcount)
         stage.access.failing.add("Deposit")
-        stage.kill("access")
-    stage.platform.launch("access")
-    stage.platform.wait_for("access")
+        kill(stage.platform, "access")
+    start(stage.platform, "access")
     stage.access.reset()
 
     after.client.wait(committed)
@@ -213,7 +203,7 @@ def test_a_deposit_whose_answer_is_lost_and_then_cancelled_keeps_its_objects(sta
     started = held_at(answer := stage.access.gate("Deposit", "answer"), desk)
 
     stage.access.failing.add("Deposit")
-    cancel(desk.client, started)
+    ask(desk.client, "Cancel", started)
     answer.open()
 
     assert_stored_once(desk, started)
@@ -223,7 +213,7 @@ def test_a_retry_puts_back_no_object_that_was_eliminated_meanwhile(stage, desk):
     due = package(unit("U1", uses("G1"), management=appraisal()), group("G1", binary()), FILES)
     started = held_at(first_deposit := stage.access.gate("Deposit", "request"), desk, due)
     not_yet = stage.access.gate("GetDeposit", "answer")
-    stage.kill("ingest")
+    kill(stage.platform, "ingest")
     stage.start_ingest()
     not_yet.wait_for_call()
     first_deposit.open()
@@ -240,13 +230,13 @@ def test_a_retry_puts_back_no_object_that_was_eliminated_meanwhile(stage, desk):
 def second(stage):
     """Starts a second replica, which gives up at the first outage."""
 
-    def start(tenant):
+    def start_second(tenant):
         listen = f"127.0.0.1:{free_ports()}"
         stage.start_ingest("second", CHARTRIER_LISTEN=listen, CHARTRIER_RETRY_SECONDS="0")
         return stage.client(tenant, "second")
 
-    yield start
-    stage.kill("second")
+    yield start_second
+    kill(stage.platform, "second")
     stage.platform.processes["ingest"].send(signal.SIGCONT)
 
 
@@ -264,12 +254,12 @@ def test_a_frozen_worker_that_wakes_after_a_cancel_changes_nothing(stage, desks,
         )
     )
     for desk, operation in ((early, early_one), (late, late_one)):
-        cancel(desk.client, operation)
+        ask(desk.client, "Cancel", operation)
     until((stage.platform.folder / f"store/{writing.tenant}/objects").exists)
     stage.platform.processes["ingest"].send(signal.SIGSTOP)
     stage.access.failing.add("AbortDeposit")
     other = second(writing.tenant)
-    cancel(other, many)
+    ask(other, "Cancel", many)
 
     # Access is never told, so each stops FATAL with all its files.
     others = {desk: Client(other.connection, tenant=desk.tenant) for desk in (early, late, writing)}
@@ -281,7 +271,7 @@ def test_a_frozen_worker_that_wakes_after_a_cancel_changes_nothing(stage, desks,
     until(early.units)
     stage.access.failing.clear()
     for desk, operation in started.items():
-        cancel(others[desk], operation)
+        ask(others[desk], "Cancel", operation)
         others[desk].wait(operation)
     late_deposit.open()
     # On S3 nothing keeps a frozen worker's writes from landing.
@@ -308,7 +298,7 @@ def test_a_cancel_before_the_deposit_leaves_nothing(stage, desk):
     with pytest.raises(CallError, match="no outcome yet"):
         desk.reply(started)
 
-    cancel(desk.client, started)
+    ask(desk.client, "Cancel", started)
     snapshot.open()
 
     assert_nothing_stored(desk, started)
@@ -320,7 +310,7 @@ def test_a_failure_of_the_store_is_fatal_and_can_be_resumed(stage, desk):
     failed = desk.ingest(WITH_A_WARNING)
     assert desk.reply(failed).findtext("{*}ReplyCode") == "FATAL"
     obstacle.unlink()
-    desk.client.operations("ingest").ResumeOperation(pb.ResumeOperationRequest(id=failed.id))
+    ask(desk.client, "Resume", failed)
 
     assert_stored_once(desk, failed)
 

@@ -11,7 +11,7 @@ from chartrier.client.connection import SERVICES, Connection
 from chartrier.local.platform import HOST, LocalPlatform, free_ports
 from chartrier.v1.operation_pb2 import ListOperationsRequest
 from tests.support.archive import Archive
-from tests.support.platforms import CRASH_SETTINGS, until
+from tests.support.platforms import CRASH_SETTINGS, kill, start, until
 from tests.support.wiretap import Wiretap
 
 REPLICAS = ("elimination", "elimination-2")
@@ -53,8 +53,7 @@ class Rig:
             return database.execute(statement, values or None).set_result(-1).fetchall()
 
     def start(self, name):
-        self.platform.launch(name.partition("-")[0], name)
-        self.platform.wait_for(name)
+        start(self.platform, name.partition("-")[0], name)
 
     def kill(self, name):
         """`kill -9`, then a restart. Returns once every service answers again."""
@@ -62,7 +61,7 @@ class Rig:
             self.platform.postgres.process.send(signal.SIGKILL)
             self.platform.postgres.restart()
         else:
-            self.platform.processes[name].send(signal.SIGKILL)
+            kill(self.platform, name)
             self.start(name)
         until(self._all_answer)
 

@@ -1,6 +1,5 @@
 """Whatever races or crashes, referential and access end up agreeing, and the outcome is true."""
 
-import signal
 from contextlib import contextmanager
 
 import grpc
@@ -11,10 +10,10 @@ from chartrier.client.connection import Connection
 from chartrier.internal.v1.publication_pb2 import PublishRequest
 from chartrier.internal.v1.publication_pb2_grpc import PublicationServiceStub
 from chartrier.runtime.database import lock
-from chartrier.v1.operation_pb2 import CancelOperationRequest, ResumeOperationRequest
 from tests.referential.desk import about, outcome, rules
+from tests.support.archive import ask
 from tests.support.errors import fails
-from tests.support.platforms import as_service, until
+from tests.support.platforms import as_service, kill, start, until
 from tests.support.units import due, package, rule, unit
 
 
@@ -71,19 +70,9 @@ def refusing(sql, table, tenant, unless):
         sql.execute(f"ALTER TABLE {table} DROP CONSTRAINT f")
 
 
-def kill(platform, service):
-    platform.processes[service].send(signal.SIGKILL)
-    platform.processes[service].wait()
-
-
 def revive(platform, service, client):
-    platform.launch(service)
-    platform.wait_for(service)
+    start(platform, service)
     grpc.channel_ready_future(client.connection.channel(service)).result(60)
-
-
-def cancel(client, operation):
-    client.operations(operation.id).CancelOperation(CancelOperationRequest(id=operation.id))
 
 
 def test_the_next_change_settles_for_an_import_that_died_after_access_had_applied_it(
@@ -114,7 +103,7 @@ def test_an_import_that_access_died_on_is_done_once_or_not_at_all(
         arrival()
         kill(platform, "access")
     if cancelled:
-        cancel(client, operation)
+        ask(client, "Cancel", operation)
     revive(platform, "access", client)
 
     assert outcome(client.wait(operation)) == ends
@@ -131,7 +120,7 @@ def test_a_fatal_failure_past_the_point_of_no_return_heals_and_cannot_be_cancell
         assert (outcome(operation), durations()) == ("FATAL", (10, 20))
 
     until(lambda: durations() == (20, 20))
-    cancel(client, operation)
+    ask(client, "Cancel", operation)
 
     assert outcome(client.wait(operation)) == "WARNING"
 
@@ -152,7 +141,7 @@ def test_a_version_that_was_withdrawn_cannot_land_late_and_the_import_can_be_res
     referential.close()
     assert durations() == (10, 10)
 
-    client.operations(operation.id).ResumeOperation(ResumeOperationRequest(id=operation.id))
+    ask(client, "Resume", operation)
     assert (client.wait(operation).counts["version"], durations()) == (2, (20, 20))
 
 
@@ -178,8 +167,8 @@ def test_of_a_drop_and_an_ingest_that_needs_it_only_the_first_succeeds(
     ]
     started = []
     with access_held_up(platform, tenant) as arrival:
-        for start in starts if ingest_first else reversed(starts):
-            started.append(start())
+        for begin in starts if ingest_first else reversed(starts):
+            started.append(begin())
             arrival(len(started))
 
     first, second = map(client.wait, started)

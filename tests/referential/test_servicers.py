@@ -1,51 +1,29 @@
 """The two servicers behind their guard, with no network in between."""
 
-import grpc_testing
 import pytest
 
 from chartrier.internal.v1.snapshot_pb2 import GetSnapshotRequest
 from chartrier.internal.v1.snapshot_pb2_grpc import SnapshotServiceStub
 from chartrier.runtime.findings import Findings
-from chartrier.runtime.service import Runtime
 from chartrier.services.referential import versions
 from chartrier.services.referential.draft import Draft
 from chartrier.services.referential.parts import RULES
-from chartrier.services.referential.service import assemble
-from chartrier.services.referential.settings import ReferentialSettings
 from chartrier.services.referential.snapshot import Snapshot
 from chartrier.v1 import referential_pb2 as pb
 from tests.referential.desk import SAMPLES, outcome
 from tests.support.errors import fails
+from tests.support.servicers import assembled, unary_caller
 
 
 @pytest.fixture(scope="module")
 def runtime(platform):
-    settings = ReferentialSettings(
-        database_url=platform.postgres.url,
-        store_url=str(platform.folder / "store"),
-        internal_secret="secret",
-        referential_file_bytes=100,
-    )
-    assemble(runtime := Runtime("referential", settings))
-    yield runtime
-    runtime.close()
+    with assembled(platform, "referential", referential_file_bytes=100) as in_process:
+        yield in_process
 
 
 @pytest.fixture
 def call(runtime, tenant):
-    servicers = {servicer.contract: servicer for servicer in runtime.servicers}
-    methods = {method.name: method for contract in servicers for method in contract.methods}
-    server = grpc_testing.server_from_dictionary(servicers, grpc_testing.strict_real_time())
-
-    def invoke(request, service=""):
-        method = methods[type(request).__name__.removesuffix("Request")]
-        headers = {"x-tenant-id": str(tenant)}
-        headers |= {"x-service": service, "x-internal-secret": "secret"} if service else {}
-        invoked = server.invoke_unary_unary(method, tuple(headers.items()), request, 60)
-        response, _, code, details = invoked.termination()
-        return response, code.name, details
-
-    return invoke
+    return unary_caller(runtime, tenant)
 
 
 BAD_DAY = {"rules": [{"category": "RULE_CATEGORY_ACCESS", "rule_id": "A", "start_date": "soon"}]}

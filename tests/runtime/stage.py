@@ -21,6 +21,7 @@ from chartrier.runtime.service import Runtime
 from chartrier.runtime.settings import Settings
 from chartrier.v1 import operation_pb2 as pb
 from tests.runtime.rehearsal import SERVICE
+from tests.support.archive import ask
 from tests.support.platforms import until
 
 ROOT = Path(__file__).parents[2]
@@ -52,8 +53,7 @@ class Cue:
         return [int(pid) for pid in path.read_text().split()] if path.exists() else []
 
     def ask(self, verb):
-        method = getattr(self.stage.client.operations(self.id), f"{verb}Operation")
-        return method(getattr(pb, f"{verb}OperationRequest")(id=self.id)).operation
+        return ask(self.stage.client, verb, self)
 
     def wait(self):
         return self.stage.client.wait(pb.Operation(id=self.id))

@@ -4,7 +4,7 @@ import json
 from itertools import count
 
 from chartrier.client import Client
-from chartrier.v1 import access_pb2, elimination_pb2, referential_pb2, register_pb2
+from chartrier.v1 import access_pb2, elimination_pb2, operation_pb2, referential_pb2, register_pb2
 from chartrier.v1.operation_pb2 import OUTCOME_OK, OUTCOME_WARNING, ReportStatus
 from chartrier.v1.retention_pb2 import HoldTerms
 from chartrier.v1.selection_pb2 import Selection, Subtree
@@ -36,6 +36,12 @@ def codes(operation):
 
 def status_name(status):
     return ReportStatus.Name(status).removeprefix("REPORT_STATUS_")
+
+
+def ask(client, wish, operation):
+    """`wish` is Get, Pause, Resume or Cancel."""
+    request = getattr(operation_pb2, f"{wish}OperationRequest")(id=operation.id)
+    return getattr(client.operations(operation.id), f"{wish}Operation")(request).operation
 
 
 class Archive:

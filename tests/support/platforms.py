@@ -1,5 +1,6 @@
 """What tests on real processes share."""
 
+import signal
 import time
 
 from chartrier.client.connection import Connection
@@ -18,6 +19,17 @@ def until(condition, seconds=60):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.02)
     return value
+
+
+def start(platform, service, name="", **settings):
+    """Starts a replica, and waits until it listens."""
+    platform.launch(service, name, **settings)
+    platform.wait_for(name or service)
+
+
+def kill(platform, name):
+    platform.processes[name].send(signal.SIGKILL)
+    platform.processes[name].wait()
 
 
 def as_service(platform, service, tenant):

@@ -15,17 +15,24 @@ class TappedCall:
         self.method = details.method.rpartition("/")[2]
         self.headers = {key: value for key, value in details.invocation_metadata if key[:2] == "x-"}
 
+    def receive_whole(self):
+        """It can then be delivered at any time, even once its caller has gone."""
+        self._requests = list(self._requests)
+
     def deliver(self):
-        """The responses. It can be delivered at any time, even once its caller has gone."""
+        """The responses."""
         send = self._channel.stream_stream(self._path)
         return list(send(iter(self._requests), metadata=tuple(self.headers.items())))
 
 
 class Wiretap(grpc.GenericRpcHandler):
-    """`handler(call)` returns the responses, which by default are those of `call.deliver()`."""
+    """`handler(call)` returns the responses, which by default are those of `call.deliver()`.
 
-    def __init__(self, target):
-        self.handler = TappedCall.deliver
+    It is given a call that has been received whole, unless the tap is `streaming`.
+    """
+
+    def __init__(self, target, streaming=False):
+        self.handler, self._streaming = TappedCall.deliver, streaming
         options = [
             ("grpc.initial_reconnect_backoff_ms", 100),
             ("grpc.max_reconnect_backoff_ms", 100),
@@ -41,8 +48,11 @@ class Wiretap(grpc.GenericRpcHandler):
 
     def service(self, details):
         def relay(requests, context):
+            call = TappedCall(self._channel, details, requests)
             try:
-                yield from self.handler(TappedCall(self._channel, details, list(requests)))
+                if not self._streaming:
+                    call.receive_whole()
+                yield from self.handler(call)
             except Lost:
                 context.abort(grpc.StatusCode.UNAVAILABLE, "Lost on the way.")
             except grpc.RpcError as error:
