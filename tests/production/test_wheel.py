@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from tests.production.programs import ROOT, run
+from tests.support.programs import ROOT, run
 
 pytestmark = pytest.mark.production
 
