@@ -6,7 +6,7 @@ from datetime import date
 from chartrier.errors import invalid
 from chartrier.retention.management import FINAL_ACTIONS
 from chartrier.runtime.retention_messages import category_from, kind_from
-from chartrier.seda.description import date_span
+from chartrier.seda.dates import date_span
 from chartrier.v1 import selection_pb2 as pb
 from chartrier.v1.retention_pb2 import ReasonType, VerdictStatus
 
@@ -14,8 +14,8 @@ from .fields import field_condition
 from .policies import ACTION_COLUMNS, END_COLUMNS
 from .view import View
 
-DEEPEST = 16
-MOST = 200
+_DEEPEST = 16
+_MOST = 200
 
 
 class ConditionWriter:
@@ -26,10 +26,10 @@ class ConditionWriter:
     def sql(self, condition: pb.Condition, field: str, depth: int = 1) -> str:
         """It may be null where it does not hold, so it is negated with IS NOT TRUE."""
         self._written += 1
-        if depth > DEEPEST:
-            raise invalid("selection.where", f"Conditions nest {DEEPEST} deep at most.")
-        if self._written > MOST:
-            raise invalid("selection.where", f"A selection holds {MOST} conditions at most.")
+        if depth > _DEEPEST:
+            raise invalid("selection.where", f"Conditions nest {_DEEPEST} deep at most.")
+        if self._written > _MOST:
+            raise invalid("selection.where", f"A selection holds {_MOST} conditions at most.")
         if (test := condition.WhichOneof("test")) is None:
             raise invalid(field, "This condition is empty.")
         view, field = self._view, f"{field}.{test}"

@@ -8,7 +8,9 @@ from google.protobuf.struct_pb2 import NULL_VALUE, Struct, Value
 from orjson import dumps
 
 from chartrier.folding import fold
-from chartrier.seda.description import date_span, text_of, title_of
+from chartrier.seda.dates import date_span
+from chartrier.seda.description import title_of
+from chartrier.seda.records import text_of
 
 from .words import vector_of
 

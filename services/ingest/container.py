@@ -5,15 +5,13 @@ import errno
 import gzip
 import io
 import stat
-import struct
 import tarfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, TYPE_CHECKING, Any, cast
 
 from chartrier.runtime.findings import Finding
 from chartrier.runtime.store import CHUNK_SIZE
@@ -21,21 +19,21 @@ from chartrier.runtime.work import Refused
 
 from . import codes
 from .settings import IngestSettings
-
-DAMAGE = (
-    *(zipfile.BadZipFile, tarfile.TarError, zlib.error, struct.error, EOFError, OSError),
-    *(ValueError, OverflowError, IndexError, NotImplementedError, RecursionError),
+from .sources import (
+    DAMAGE,
+    ZIP_METHODS,
+    InflatedSource,
+    TarSource,
+    TooManyEntries,
+    open_zip,
+    past_unpacked,
 )
-"""What the standard library raises on bad bytes."""
 
-ZIP_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-"""The library inflates the others without bound."""
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
 
 _ENCRYPTED, _UTF8_NAME = 0x41, 0x800
 _TAR_MAGIC_AT = 257
-_TAR_HEADER_BYTES = 64 * 1024
-_ENTRY_BYTES = 512
-"""What a directory may spend on each entry, on average."""
 
 
 @dataclass(slots=True, eq=False)
@@ -47,8 +45,25 @@ class Entry:
     """Set if the archive does not say how to read the name, which is not ASCII."""
 
 
-class TooManyEntries(Exception):
-    pass
+class ChunkStream(io.RawIOBase):
+    """Chunks as a file, which tells how far it has been read."""
+
+    def __init__(self, chunks: Iterator[bytes], on_read: Callable[[int], None]) -> None:
+        self._chunks, self._on_read = chunks, on_read
+        self._rest = memoryview(b"")
+        self._position = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        self._rest = self._rest or memoryview(next(self._chunks, b""))
+        target = memoryview(buffer)
+        size = min(len(target), len(self._rest))
+        target[:size], self._rest = self._rest[:size], self._rest[size:]
+        self._position += size
+        self._on_read(self._position)
+        return size
 
 
 class Container:
@@ -87,7 +102,7 @@ class Container:
         """Counts bytes that will be unpacked."""
         self._unpacked += size
         if self._unpacked > self._settings.max_unpacked_bytes:
-            raise _past_unpacked(self._settings)
+            raise past_unpacked(self._settings)
 
     def _list(self, source: IO[bytes], scratch: Path) -> None:
         head = source.read(tarfile.BLOCKSIZE)
@@ -95,15 +110,15 @@ class Container:
         limit = self._settings.max_package_entries
         try:
             if head[_TAR_MAGIC_AT:].startswith(b"ustar") and _is_tar_header(head):
-                self._list_tar(_TarSource(source))
+                self._list_tar(TarSource(source))
             elif head.startswith((b"PK\3\4", b"PK\5\6", b"PK\7\x08", b"PK00")):
                 self._list_zip(self._held.enter_context(open_zip(source, limit)))
             elif head.startswith((b"\x1f\x8b", b"BZh")):
                 packed = bz2.BZ2File(source) if head[0] != 0x1F else gzip.GzipFile(fileobj=source)
                 spool = self._held.enter_context((scratch / "package.tar").open("w+b"))
-                self._list_tar(_InflatedSource(spool, packed, self._settings, self._pace))
+                self._list_tar(InflatedSource(spool, packed, self._settings, self._pace))
             elif _is_tar_header(head):
-                self._list_tar(_TarSource(source))
+                self._list_tar(TarSource(source))
             else:
                 what = "not a zip, tar, tar.gz or tar.bz2" if head else "empty"
                 raise _refusal(f"The package is {what}. Send the transfer as one such archive.")
@@ -136,16 +151,14 @@ class Container:
             self.charge(member.file_size)
             self.files.append(Entry(name, member.file_size, member, raw_name))
 
-    def _list_tar(self, source: "_TarSource") -> None:
+    def _list_tar(self, source: TarSource) -> None:
         archive = tarfile.TarFile(fileobj=cast(IO[bytes], source), encoding="utf-8")
         self._open = archive.extractfile
         for count, member in enumerate(iter(archive.next, None), 1):
             self._pace()
             if count > self._settings.max_package_entries:
                 raise TooManyEntries
-            if member.size < 0 or source.spent > _TAR_HEADER_BYTES + 4 * _ENTRY_BYTES * count:
-                raise tarfile.ReadError("its headers are too large")
-            source.allowance = _TAR_HEADER_BYTES
+            source.end_header(count, member.size)
             member.pax_headers = {}
             if member.isdir():
                 continue
@@ -158,83 +171,6 @@ class Container:
             name = legacy.decode("latin-1") if legacy else member.name
             self.files.append(Entry(name, member.size, member, legacy))
         source.end_listing()
-
-
-def open_zip(source: IO[bytes], entries: int) -> zipfile.ZipFile:
-    """Raises TooManyEntries before the directory, which is read whole, has filled the memory."""
-    guarded = _ZipSource(source, entries)
-    archive = zipfile.ZipFile(guarded)
-    guarded.entries = None
-    return archive
-
-
-class _ZipSource:
-    def __init__(self, file: IO[bytes], entries: int) -> None:
-        self._file, self.seek, self.tell, self.seekable = file, file.seek, file.tell, file.seekable
-        self.entries: int | None = entries
-
-    def read(self, size: int = -1, /) -> bytes:
-        if self.entries is None:
-            return self._file.read(size)
-        if size > CHUNK_SIZE + self.entries * _ENTRY_BYTES:
-            raise TooManyEntries
-        content = self._file.read(size)
-        if content.startswith(b"PK\1\2") and content.count(b"PK\1\2") > self.entries:
-            raise TooManyEntries
-        return content
-
-
-class _TarSource:
-    """A tar whose headers, which the library reads whole, cannot be of any size."""
-
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file, self.seek, self.tell, self.seekable = file, file.seek, file.tell, file.seekable
-        self.allowance: int | None = _TAR_HEADER_BYTES
-        self.spent = 0
-
-    def read(self, size: int) -> bytes:
-        if self.allowance is not None:
-            self.allowance -= size
-            self.spent += size
-            if size < 0 or self.allowance < 0:
-                raise tarfile.ReadError("its headers are too large")
-            self._reach(self.tell() + size)
-        return self._file.read(size)
-
-    def end_listing(self) -> None:
-        self.allowance = None
-        # The checksum of a compressed stream is at its very end.
-        self._reach(2**63)
-
-    def _reach(self, position: int) -> None:
-        pass
-
-
-class _InflatedSource(_TarSource):
-    """Inflates to a spool only as far as is asked: a header is refused before its content."""
-
-    def __init__(
-        self,
-        spool: IO[bytes],
-        packed: io.BufferedIOBase,
-        settings: IngestSettings,
-        pace: Callable[[], None],
-    ) -> None:
-        super().__init__(spool)
-        self._packed, self._settings, self._pace = packed, settings, pace
-        self._inflated = 0
-
-    def _reach(self, position: int) -> None:
-        if position <= self._inflated:
-            return
-        before = self.tell()
-        self.seek(self._inflated)
-        while self._inflated < position and (chunk := self._packed.read(CHUNK_SIZE)):
-            self._inflated += self._file.write(chunk)
-            if self._inflated > self._settings.max_unpacked_bytes:
-                raise _past_unpacked(self._settings)
-            self._pace()
-        self.seek(before)
 
 
 @contextmanager
@@ -251,11 +187,6 @@ def _refusing_damage(name: str = "") -> Iterator[None]:
 
 def _refusal(message: str, name: str = "") -> Refused:
     return Refused(Finding(codes.CONTAINER, message, file=name))
-
-
-def _past_unpacked(settings: IngestSettings) -> Refused:
-    limit = settings.max_unpacked_bytes
-    return Refused(codes.past_limit("The unpacked package", limit, "bytes", "max_unpacked_bytes"))
 
 
 def _is_tar_header(block: bytes) -> bool:

@@ -15,7 +15,7 @@ from chartrier.runtime.work import Refused, Work
 from chartrier.seda.manifest import ManifestReader
 
 from . import codes
-from .container import Container
+from .container import ChunkStream, Container
 from .deposit import Deposit
 from .kinds import KINDS
 from .layout import Layout
@@ -24,7 +24,7 @@ from .profile import profile_findings
 from .receipts import Receipt
 from .settings import IngestSettings
 from .terms import Terms
-from .transfer import ChunkStream, Transfer
+from .transfer import Transfer
 from .workspace import Workspace
 
 _CHECKPOINT_SECONDS = 0.25

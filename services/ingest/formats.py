@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pygfried
 
-from .container import DAMAGE, ZIP_METHODS, TooManyEntries, open_zip
+from .sources import DAMAGE, ZIP_METHODS, TooManyEntries, open_zip
 
 WHOLE_BYTES = 8 * 2**20
 """Files up to this size are scanned whole."""

@@ -35,8 +35,8 @@ class Leftovers:
         """If it has not, the sweeps that follow its end come after the caller's last write."""
         with self._database.transaction() as tx:
             rows = tx.execute(
-                """SELECT t.answer IS NOT NULL FROM transfers t
-                   JOIN operations o ON o.tenant = t.tenant AND o.id = t.operation_id
+                """SELECT r.answer IS NOT NULL FROM receipts r
+                   JOIN operations o ON o.tenant = r.tenant AND o.id = r.operation_id
                    WHERE o.tenant = %s AND o.id = %s AND o.state = 'COMPLETED'""",
                 [tenant, operation_id],
             ).fetchall()
@@ -72,8 +72,8 @@ class Leftovers:
         with self._database.transaction() as tx:
             unanswered = tx.execute(
                 """SELECT o.tenant, o.id FROM operations o
-                   JOIN transfers t ON t.tenant = o.tenant AND t.operation_id = o.id
-                   WHERE o.state = 'PAUSED' AND t.warnings IS NOT NULL"""
+                   JOIN receipts r ON r.tenant = o.tenant AND r.operation_id = o.id
+                   WHERE o.state = 'PAUSED' AND r.warnings IS NOT NULL"""
             ).fetchall()
         for tenant, operation_id in unanswered:
             access = self._runtime.peers.on(tenant).stub(DepositServiceStub, "access")

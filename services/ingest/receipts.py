@@ -60,7 +60,7 @@ class Receipt:
     @classmethod
     def read(cls, tx: Transaction, tenant: int, operation_id: str) -> "Receipt":
         header, warnings, withdrawal, answer = tx.execute(
-            f"SELECT header, warnings, withdrawal, answer FROM transfers WHERE {_ROW}",
+            f"SELECT header, warnings, withdrawal, answer FROM receipts WHERE {_ROW}",
             [tenant, operation_id],
         ).fetchone() or (None, None, None, None)
         if header:
@@ -104,7 +104,7 @@ class Receipt:
         else:
             tx.execute(f"DELETE FROM reply_pages WHERE {_ROW}", self._key)
         tx.execute(
-            f"UPDATE transfers SET warnings = NULL, withdrawal = NULL, answer = %s WHERE {_ROW}",
+            f"UPDATE receipts SET warnings = NULL, withdrawal = NULL, answer = %s WHERE {_ROW}",
             [answer, *self._key],
         )
 
@@ -133,7 +133,7 @@ class Receipt:
             named = {n: getattr(self.header, n)[:_IDENTIFIER_LENGTH] for n in _HEADER_FIELDS}
             header = Jsonb(named | {"version": self.header.version.name})
         tx.execute(
-            """INSERT INTO transfers (tenant, operation_id, header, warnings, withdrawal)
+            """INSERT INTO receipts (tenant, operation_id, header, warnings, withdrawal)
                VALUES (%s, %s, %s, %s, %s) ON CONFLICT (tenant, operation_id) DO UPDATE
                SET header = excluded.header, warnings = excluded.warnings,
                    withdrawal = excluded.withdrawal""",

@@ -20,7 +20,7 @@ sa.Table(
 )
 
 sa.Table(
-    "transfers",
+    "receipts",
     metadata,
     key("tenant", sa.Integer),
     key("operation_id", sa.Text),

@@ -1,9 +1,7 @@
 """Reads one package from end to end, checks it, and hands what it holds to a deposit."""
 
-import io
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import orjson
 
@@ -30,30 +28,6 @@ from .kinds import Kind
 from .objects import Objects
 from .receipts import IdPairs
 from .terms import management_json
-
-if TYPE_CHECKING:
-    from _typeshed import WriteableBuffer
-
-
-class ChunkStream(io.RawIOBase):
-    """Chunks as a file, which tells how far it has been read."""
-
-    def __init__(self, chunks: Iterator[bytes], on_read: Callable[[int], None]) -> None:
-        self._chunks, self._on_read = chunks, on_read
-        self._rest = memoryview(b"")
-        self._position = 0
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: "WriteableBuffer") -> int:
-        self._rest = self._rest or memoryview(next(self._chunks, b""))
-        target = memoryview(buffer)
-        size = min(len(target), len(self._rest))
-        target[:size], self._rest = self._rest[:size], self._rest[size:]
-        self._position += size
-        self._on_read(self._position)
-        return size
 
 
 @dataclass

@@ -49,7 +49,7 @@ def test_a_refusals_reply_has_an_event_per_finding_until_they_are_erased(desk, s
     assert texts(reply, "SystemId") == []
     assert texts(desk.reply(operation), "EventTypeCode") == [code]
     assert b"Durand" not in b"".join(desk.client.reply(operation.id))
-    kept = sql.execute("SELECT * FROM ingest.transfers WHERE tenant = %s", [desk.tenant])
+    kept = sql.execute("SELECT * FROM ingest.receipts WHERE tenant = %s", [desk.tenant])
     assert "Durand" not in str(kept.fetchall())
 
 

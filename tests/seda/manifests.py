@@ -3,6 +3,7 @@
 import io
 from dataclasses import dataclass
 
+from chartrier.seda.delivery import delivery_chunks
 from chartrier.seda.manifest import ManifestReader
 from chartrier.seda.records import DataObject, Group, Link, ManagementMetadata, Unit
 from chartrier.seda.transfer import write_transfer
@@ -119,3 +120,7 @@ def as_transfer(delivery):
         b"</DataObjectPackage><ArchivalAgency><Identifier>AD</Identifier></ArchivalAgency>"
         b"<TransferringAgency><Identifier>HR</Identifier></TransferringAgency></ArchiveTransfer>"
     )
+
+
+def write_delivery(out, header, **records):
+    out.writelines(delivery_chunks(header, **records))

@@ -2,14 +2,14 @@ from datetime import date
 
 import pytest
 
+from chartrier.seda.dates import date_span
 from chartrier.seda.description import (
     content_faults,
-    date_span,
     is_known_field,
     normalise_content,
-    text_of,
     title_of,
 )
+from chartrier.seda.records import text_of
 
 
 def in_language(language, text):

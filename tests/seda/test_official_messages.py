@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 
 from chartrier.retention.notation import management_from_json
-from chartrier.seda.delivery import write_delivery
 from chartrier.seda.destruction import (
     write_control_authority_request,
     write_destruction_notification,
@@ -15,7 +14,7 @@ from chartrier.seda.records import DataObject, Group, Header, Link, ManagementMe
 from chartrier.seda.reply import Event, StoredObject, StoredUnit, write_transfer_reply
 from chartrier.seda.transfer import write_transfer
 from chartrier.seda.vocabulary import Version
-from tests.seda.manifests import as_transfer, read, written
+from tests.seda.manifests import as_transfer, read, write_delivery, written
 from tests.seda.official import accepted_manifests, needs_official_files, schema_errors
 
 pytestmark = needs_official_files

@@ -5,7 +5,6 @@ import pytest
 from lxml import etree
 
 from chartrier.retention.notation import management_from_json, management_to_json
-from chartrier.seda.delivery import write_delivery
 from chartrier.seda.destruction import (
     write_control_authority_request,
     write_destruction_notification,
@@ -21,7 +20,7 @@ from chartrier.seda.records import (
 from chartrier.seda.reply import Event, StoredObject, StoredUnit, write_transfer_reply
 from chartrier.seda.transfer import write_transfer
 from chartrier.seda.vocabulary import Version
-from tests.seda.manifests import accepted, as_transfer, written
+from tests.seda.manifests import accepted, as_transfer, write_delivery, written
 
 TITLE = {"Title": ["Minutes"]}
 SIGNATURE = {

@@ -10,16 +10,7 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
-        "reply_pages",
-        sa.Column("tenant", sa.Integer(), autoincrement=False, nullable=False),
-        sa.Column("operation_id", sa.Text(), autoincrement=False, nullable=False),
-        sa.Column("subject", sa.Text(), autoincrement=False, nullable=False),
-        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
-        sa.Column("entries", sa.LargeBinary(), nullable=False),
-        sa.PrimaryKeyConstraint("tenant", "operation_id", "subject", "position"),
-    )
-    op.create_table(
-        "transfers",
+        "receipts",
         sa.Column("tenant", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("operation_id", sa.Text(), autoincrement=False, nullable=False),
         sa.Column("header", postgresql.JSONB(astext_type=sa.Text()), nullable=True),
@@ -27,6 +18,15 @@ def upgrade() -> None:
         sa.Column("withdrawal", sa.LargeBinary(), nullable=True),
         sa.Column("answer", sa.LargeBinary(), nullable=True),
         sa.PrimaryKeyConstraint("tenant", "operation_id"),
+    )
+    op.create_table(
+        "reply_pages",
+        sa.Column("tenant", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("operation_id", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("subject", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("position", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("entries", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("tenant", "operation_id", "subject", "position"),
     )
     op.create_table(
         "uploads",

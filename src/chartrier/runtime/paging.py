@@ -14,8 +14,8 @@ from pydantic import TypeAdapter
 
 from chartrier.errors import invalid
 
-DEFAULT_SIZE = 100
-LARGEST_SIZE = 1000
+_DEFAULT_SIZE = 100
+_LARGEST_SIZE = 1000
 _SEAL_LENGTH = 8
 
 Key = TypeVar("Key")
@@ -35,7 +35,7 @@ class Page:
     def __init__(self, request: ListRequest) -> None:
         if request.page_size < 0:
             raise invalid("page_size", f"{request.page_size} is negative.")
-        self.size = min(request.page_size or DEFAULT_SIZE, LARGEST_SIZE)
+        self.size = min(request.page_size or _DEFAULT_SIZE, _LARGEST_SIZE)
         self.limit = self.size + 1
         query = copy.deepcopy(request)
         query.page_size, query.page_token = 0, ""

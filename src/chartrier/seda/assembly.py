@@ -11,8 +11,8 @@ from chartrier.seda.faults import CHECK_SEDA, Fault, Severity, shortened
 from chartrier.seda.grammar import Shape, Slot
 from chartrier.seda.management import Block, BlockReader
 from chartrier.seda.mapping import Mapper
+from chartrier.seda.objects import data_object
 from chartrier.seda.records import (
-    DataObject,
     Group,
     Header,
     Json,
@@ -22,7 +22,7 @@ from chartrier.seda.records import (
     Unit,
     text_of,
 )
-from chartrier.seda.values import BLANKS, KINDS, decode_base64, is_name
+from chartrier.seda.values import BLANKS, KINDS, is_name
 
 _NO_BLOCK = Block(NO_MANAGEMENT, None, {})
 _OBJECTS = ("Binary", "Physical")
@@ -226,7 +226,7 @@ class Assembler:
         elif group_id:
             self._groups_named.setdefault(group_id, line)
             group_id = self._aliases.get(group_id, group_id)
-        self._records.append(_data_object(mapped, group_id, shape.name == "Physical", line))
+        self._records.append(data_object(mapped, group_id, shape.name == "Physical", line))
 
     def _transfer(self, element: Element, block: Block) -> None:
         extras = dict(block.rest)
@@ -244,38 +244,6 @@ class Assembler:
 
 
 _NAME = Shape("name", KINDS["name"])
-
-
-def _data_object(mapped: Json, group_id: str, physical: bool, line: int) -> DataObject:
-    def text(name: str, within: Json = mapped) -> str | None:
-        return text_of(within[name]) if name in within else None
-
-    version, attachment = text("DataObjectVersion"), None
-    if version is None and (use := text("DataObjectUse")):
-        version = f"{use}_{number}" if (number := text("DataObjectNumber")) else use
-    # On a physical object these names are extensions, of any shape.
-    binary = {} if physical else mapped
-    if (encoded := text("Attachment", binary)) is not None:
-        attachment = decode_base64(encoded)
-        attributes = mapped["Attachment"]
-        mapped["Attachment"] = attributes | {"#text": ""} if isinstance(attributes, dict) else ""
-    digest, size = binary.get("MessageDigest"), text("Size", binary)
-    return DataObject(
-        id=mapped.pop("@id", ""),
-        group_id=group_id or None,
-        version=version,
-        physical=physical,
-        physical_id=text("PhysicalId"),
-        uri=text("Uri", binary),
-        attachment=attachment,
-        algorithm=digest.get("@algorithm") if isinstance(digest, dict) else None,
-        digest=text("MessageDigest", binary),
-        size=int(size) if size and KINDS["size"].accepts(size) else None,
-        format_id=text("FormatId", binary.get("FormatIdentification", {})),
-        filename=text("Filename", binary.get("FileInfo", {})),
-        metadata=mapped,
-        line=line,
-    )
 
 
 def _distinct(names: list[str]) -> tuple[str, ...]:

@@ -17,29 +17,12 @@ from dataclasses import replace
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 
-from chartrier.seda.message import Message, Output, at_least_one, identifier, party
+from chartrier.seda.message import Message, at_least_one, identifier, party
 from chartrier.seda.package import Package
 from chartrier.seda.records import DataObject, Group, Header, Link, ManagementMetadata, Unit
 from chartrier.seda.standard import best_version
 
 _MEMORY_BYTES = 8 * 1024 * 1024
-
-
-def write_delivery(
-    out: Output,
-    header: Header,
-    *,
-    requester: str,
-    units: Iterable[Unit],
-    links: Iterable[Link] = (),
-    objects: Iterable[Group | DataObject] = (),
-    metadata: ManagementMetadata | None = None,
-) -> None:
-    """As `delivery_chunks`, to a file."""
-    for chunk in delivery_chunks(
-        header, requester=requester, units=units, links=links, objects=objects, metadata=metadata
-    ):
-        out.write(chunk)
 
 
 def delivery_chunks(

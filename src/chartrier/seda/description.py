@@ -10,7 +10,7 @@ from typing import Any
 
 from lxml import etree
 
-from chartrier.seda.dates import date_span, ends_before_it_starts
+from chartrier.seda.dates import ends_before_it_starts
 from chartrier.seda.faults import CHECK_SEDA, CHECK_UNIT_SCHEMA, Fault, Faults, shortened
 from chartrier.seda.grammar import Shape, loosest_shapes
 from chartrier.seda.mapping import MAX_NESTING, Mapper
@@ -18,16 +18,6 @@ from chartrier.seda.markup import Markup, expanded, split_key
 from chartrier.seda.records import Json, text_of
 from chartrier.seda.values import BLANKS, FORBIDDEN_CHARACTERS
 from chartrier.seda.vocabulary import LATEST
-
-__all__ = [
-    "content_faults",
-    "date_span",
-    "is_known_field",
-    "normalise_content",
-    "text_of",
-    "title_of",
-    "unit_faults",
-]
 
 
 def title_of(content: Mapping[str, Any]) -> str:

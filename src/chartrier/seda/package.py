@@ -1,6 +1,5 @@
 """Writes a DataObjectPackage: the objects, the units and what is said of them all."""
 
-import base64
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
@@ -11,6 +10,7 @@ from chartrier.retention.notation import management_to_json
 from chartrier.retention.rules import Category
 from chartrier.seda.markup import escaped, quoted
 from chartrier.seda.message import Message, Written
+from chartrier.seda.objects import object_fields
 from chartrier.seda.records import (
     DataObject,
     Group,
@@ -155,49 +155,6 @@ def contents_of(unit: Unit, version: Version) -> list[Json]:
     if not others or version is Version.V2_0:
         return [unit.content, *others]
     return [unit.content | {"Content": [*unit.content.get("Content", ()), *others]}]
-
-
-def object_fields(record: DataObject, version: Version) -> Json:
-    """The object's metadata, in which the record's own fields prevail where they are set."""
-    fields = dict(record.metadata)
-    fields.pop("DataObjectGroupId", None)
-    fields.pop("DataObjectGroupReferenceId", None)
-    if record.version is not None:
-        fields["DataObjectVersion"] = record.version
-    if version is Version.V2_0 and record.group_id is not None:
-        master = "PhysicalMaster_1" if record.physical else "BinaryMaster_1"
-        fields.setdefault("DataObjectVersion", master)
-    if record.physical:
-        _set_text(fields, "PhysicalId", record.physical_id)
-        return fields
-    if record.uri is not None:
-        fields.pop("Attachment", None)
-        fields["Uri"] = record.uri
-    elif record.attachment is not None:
-        fields.pop("Uri", None)
-        _set_text(fields, "Attachment", base64.b64encode(record.attachment).decode())
-    if record.digest is not None:
-        algorithm = "SHA-512" if record.algorithm is None else record.algorithm
-        fields["MessageDigest"] = {"@algorithm": algorithm, "#text": record.digest}
-    if record.size:
-        fields["Size"] = str(record.size)
-    elif record.size == 0:
-        # SEDA has no way to state that a file is empty.
-        fields.pop("Size", None)
-    if version is Version.V2_0:
-        fields.setdefault("FormatIdentification", {})
-    if record.format_id:
-        stated = fields.get("FormatIdentification", {})
-        fields["FormatIdentification"] = stated | {"FormatId": record.format_id}
-    if record.filename is not None:
-        fields["FileInfo"] = fields.get("FileInfo", {}) | {"Filename": record.filename}
-    return fields
-
-
-def _set_text(fields: Json, name: str, text: str | None) -> None:
-    if text is not None:
-        stated = fields.get(name)
-        fields[name] = stated | {"#text": text} if isinstance(stated, dict) else text
 
 
 def _group_of(record: Group | DataObject) -> str | None:

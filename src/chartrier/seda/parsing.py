@@ -9,7 +9,7 @@ from lxml.etree import _Element as Element
 from chartrier.seda.encoding import utf8_pieces
 from chartrier.seda.faults import CHECK_CONTAINER, CHECK_SEDA, Fault, Unreadable, shortened
 
-PARSER_DEPTH = 2048
+_PARSER_DEPTH = 2048
 """libxml2 builds no deeper tree, even in its huge mode."""
 
 _PIECE_BYTES = 64 * 1024
@@ -90,7 +90,7 @@ class GrowingTree:
 
 def _syntax_fault(message: str, line: int) -> Fault:
     if "Excessive depth" in message:
-        what = f"Elements nest past the limit of {PARSER_DEPTH} levels of XML depth."
+        what = f"Elements nest past the limit of {_PARSER_DEPTH} levels of XML depth."
         return past_limit(what, "Link deep units with ArchiveUnitRefId.", line).fault
     detail = shortened(" ".join(message.split()), 200).rstrip(".")
     return Fault(CHECK_SEDA, f"The manifest is not well-formed XML: {detail}. Correct it.", line)

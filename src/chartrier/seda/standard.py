@@ -6,7 +6,8 @@ from typing import Any
 from chartrier.retention.management import Management
 from chartrier.seda.grammar import Shape, loosest_shapes, shapes_of
 from chartrier.seda.markup import in_order
-from chartrier.seda.package import contents_of, object_fields, transfer_fields
+from chartrier.seda.objects import object_fields
+from chartrier.seda.package import contents_of, transfer_fields
 from chartrier.seda.records import DataObject, Group, Json, ManagementMetadata, Unit, text_of
 from chartrier.seda.vocabulary import Version
 

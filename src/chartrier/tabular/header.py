@@ -9,7 +9,7 @@ from chartrier.tabular.cells import keyword, tidy, unguarded
 from chartrier.tabular.delimited import SEPARATORS, Record, records
 from chartrier.tabular.faults import Unreadable
 
-ROWS_SEARCHED = 100
+_ROWS_SEARCHED = 100
 _HEADER_CHARACTERS = 2**16
 _COLUMNS = 1000
 
@@ -61,7 +61,7 @@ class Columns:
 def from_header_of_text(text: str, columns: Columns) -> tuple[str, Iterator[Record]]:
     """The separator under which some line is the header, and the records from that line on."""
     tried = []
-    for found in islice(re.finditer(r"^[^\w\n]*+\w", text, re.MULTILINE), ROWS_SEARCHED):
+    for found in islice(re.finditer(r"^[^\w\n]*+\w", text, re.MULTILINE), _ROWS_SEARCHED):
         start = found.start()
         line = text.count("\n", 0, start) + 1
         for separator in SEPARATORS:
@@ -79,12 +79,12 @@ def from_header_of_sheets(sheets: dict[str, list[Record]], columns: Columns) -> 
     """The records of the one sheet that has the header, from that row on."""
     tables: dict[str, list[Record]] = {}
     for name, rows in sheets.items():
-        for index, row in enumerate(rows[:ROWS_SEARCHED]):
+        for index, row in enumerate(rows[:_ROWS_SEARCHED]):
             if not columns.missing_from(row.cells):
                 tables[name] = rows[index:]
                 break
     if not tables:
-        raise columns.not_found(row for rows in sheets.values() for row in rows[:ROWS_SEARCHED])
+        raise columns.not_found(row for rows in sheets.values() for row in rows[:_ROWS_SEARCHED])
     filled = {name: rows for name, rows in tables.items() if len(rows) > 1} or tables
     first, *others = ([row.cells for row in rows] for rows in filled.values())
     if any(other != first for other in others):

@@ -13,7 +13,7 @@ from chartrier.tabular.delimited import SEPARATORS, Record
 from chartrier.tabular.faults import Fault, Unreadable
 from chartrier.tabular.header import Columns, from_header_of_sheets, from_header_of_text
 
-ROW_LIMIT = 500_000
+_ROW_LIMIT = 500_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,8 +58,8 @@ def read_table(content: bytes, required: Sequence[str], optional: Sequence[str] 
         else:
             named = zip(table.columns, cells, strict=False)
             table.rows.append(Row(record.line, {name: cell for name, cell in named if cell}))
-        if len(table.rows) + len(table.faults) > ROW_LIMIT:
-            raise Unreadable(f"The table has more than {ROW_LIMIT:,} rows.", record.line)
+        if len(table.rows) + len(table.faults) > _ROW_LIMIT:
+            raise Unreadable(f"The table has more than {_ROW_LIMIT:,} rows.", record.line)
     return table
 
 
