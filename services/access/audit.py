@@ -12,7 +12,7 @@ from chartrier.runtime.service import Runtime
 
 from .declarations import management_of
 from .object_audit import Audit, check_files, check_objects
-from .policies import DERIVED_COLUMNS, derived_values
+from .policies import DERIVED_COLUMNS, array_text, derived_values
 from .published import Published
 from .settings import AccessSettings
 
@@ -85,7 +85,8 @@ def _check_policies(work: Audit, tx: Transaction) -> None:
             work.progress("checking policies", work.counts["policies"])
             policy = policy_from_text(text) if policy_id(text) == stored_id else None
             known = policy and all(rule.rule_id in rules for rule, _ in policy.rules)
-            if not (policy and known) or derived_values(policy, rules) != tuple(columns):
+            stored = (array_text(frozenset(c)) if isinstance(c, list) else c for c in columns)
+            if not (policy and known) or derived_values(policy, rules) != tuple(stored):
                 message = f"Policy {stored_id} does not match its text, or the rules."
                 work.findings.add(Finding("AUDIT.POLICY", message, value=stored_id))
 

@@ -2,19 +2,21 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
-from chartrier.ids import pack, unpack
+from chartrier.ids import ID_BYTES, pack, split, unpack
 from chartrier.internal.v1 import disposal_pb2 as pb
-from chartrier.runtime.database import uuid_array
+from chartrier.runtime.database import ANY_ID, uuid_array
 from chartrier.runtime.retention_messages import published_rule
 
 from .graph import PARENTS
 from .selection import Selected, select
 from .view import UNITS, View, among
 
-_ID_BYTES = 16
 _MESSAGE_BYTES = 2**20
-_DETAIL_BYTES = 2000 * _ID_BYTES
+_IDS_A_CASE = _MESSAGE_BYTES // ID_BYTES
+_POLICIES_A_RUN = 4000
+_DISPUTED_A_RUN = 2000
 
 
 def read_cases(view: View, request: pb.ReadCasesRequest) -> Iterator[pb.ReadCasesResponse]:
@@ -25,17 +27,19 @@ def read_cases(view: View, request: pb.ReadCasesRequest) -> Iterator[pb.ReadCase
         selected = Selected(view, (f"u.tenant = {view.tenant}", these))
     with view.tx.cursor("cases", binary=True) as cursor:
         cursor.execute(
-            f"""SELECT (sum(units) OVER ())::bigint, policy_id::text, text, several_appraisers, ids
-                FROM (SELECT u.policy_id, count(*) AS units, string_agg(uuid_send(u.id), '') AS ids
-                      {selected.sql} GROUP BY u.policy_id) c
-                JOIN policies p ON p.tenant = {view.tenant} AND p.id = policy_id"""
+            f"""SELECT units, policy_id::text, text, several_appraisers, ids FROM (
+                    SELECT (sum(count(*)) OVER ())::bigint AS units, u.policy_id,
+                           string_agg(uuid_send(u.id), '') AS ids
+                    {selected.sql} GROUP BY u.policy_id) c,
+                LATERAL (SELECT text, several_appraisers FROM policies
+                         WHERE tenant = {view.tenant} AND id = c.policy_id OFFSET 0) p"""
         )
-        rows = cursor.fetchmany(2000)
+        rows = cursor.fetchmany(_POLICIES_A_RUN)
         units = rows[0][0] if rows else 0
         yield pb.ReadCasesResponse(basis=basis_of(view, units))
         while rows and not 0 < request.limit < units:
-            yield from _in_messages(_cases(view, [row[1:] for row in rows]))
-            rows = cursor.fetchmany(2000)
+            yield from _cases(view, rows)
+            rows = cursor.fetchmany(_POLICIES_A_RUN) if len(rows) == _POLICIES_A_RUN else []
 
 
 def basis_of(view: View, units: int) -> pb.Basis:
@@ -48,18 +52,27 @@ def basis_of(view: View, units: int) -> pb.Basis:
     )
 
 
-def _cases(view: View, policies: list[tuple[str, str, bool, bytes]]) -> Iterator[pb.Case]:
+def _cases(view: View, policies: list[tuple[Any, ...]]) -> Iterator[pb.ReadCasesResponse]:
+    message, size = pb.ReadCasesResponse(), 0
     disputed, texts = bytearray(), {}
-    for policy_id, text, several_appraisers, ids in policies:
+    for _, policy_id, text, several_appraisers, ids in policies:
         if several_appraisers:
             disputed += ids
             texts[policy_id] = text
             continue
-        for start in range(0, len(ids), _MESSAGE_BYTES):
-            some = ids[start : start + _MESSAGE_BYTES]
-            yield pb.Case(policy_id=policy_id, policy_text=text, packed_unit_ids=some)
-    for start in range(0, len(disputed), _DETAIL_BYTES):
-        yield from _with_parents(view, unpack(bytes(disputed[start:][:_DETAIL_BYTES])), texts)
+        for some in split(ids, _IDS_A_CASE) if len(ids) > _MESSAGE_BYTES else (ids,):
+            message.cases.add(policy_id=policy_id, policy_text=text, packed_unit_ids=some)
+            if (size := size + len(text) + len(some)) >= _MESSAGE_BYTES:
+                yield message
+                message, size = pb.ReadCasesResponse(), 0
+    for run in split(bytes(disputed), _DISPUTED_A_RUN):
+        for case in _with_parents(view, unpack(run), texts):
+            message.cases.append(case)
+            if (size := size + case.ByteSize()) >= _MESSAGE_BYTES:
+                yield message
+                message, size = pb.ReadCasesResponse(), 0
+    if size:
+        yield message
 
 
 def _with_parents(view: View, unit_ids: list[str], texts: dict[str, str]) -> Iterator[pb.Case]:
@@ -72,7 +85,7 @@ def _with_parents(view: View, unit_ids: list[str], texts: dict[str, str]) -> Ite
     parent_ids = {parent for _, _, parents in alike for parent in parents.split()}
     above: dict[str, str] = dict(
         view.tx.execute(
-            f"SELECT u.id, p.text FROM {UNITS} WHERE u.tenant = %s AND u.id = ANY(%s::uuid[])",
+            f"SELECT u.id, p.text FROM {UNITS} WHERE u.tenant = %s AND u.id = {ANY_ID}",
             [view.tenant, uuid_array(parent_ids)],
         ).fetchall()
     )
@@ -88,17 +101,6 @@ def _with_parents(view: View, unit_ids: list[str], texts: dict[str, str]) -> Ite
                 for parent in parents.split()
             ],
         )
-
-
-def _in_messages(cases: Iterator[pb.Case]) -> Iterator[pb.ReadCasesResponse]:
-    message, size = pb.ReadCasesResponse(), 0
-    for case in cases:
-        message.cases.append(case)
-        if (size := size + case.ByteSize()) >= _MESSAGE_BYTES:
-            yield message
-            message, size = pb.ReadCasesResponse(), 0
-    if size:
-        yield message
 
 
 def read_children_first(

@@ -11,7 +11,7 @@ import orjson
 from chartrier.errors import CallError
 from chartrier.retention.management import Management, UnitKind
 from chartrier.retention.notation import management_to_json
-from chartrier.runtime.database import Transaction, uuid_array
+from chartrier.runtime.database import IDS, Transaction, uuid_array
 from chartrier.runtime.fields import limit_of, threshold_findings
 from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.outages import outage_of
@@ -20,10 +20,11 @@ from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.selection_pb2 import Selection
 
 from .declarations import declaration_faults, management_of, text_of
-from .graph import Subtree, lock_graph
+from .graph import lock_graph
 from .lifecycle import Event
 from .policies import read_policies
 from .selection import select
+from .subtree import Subtree
 from .view import View
 
 Statuses = dict[str, pb.ReportStatus.ValueType]
@@ -125,10 +126,10 @@ class Redeclaration:
         for unit_id, text in self.texts.items():
             subtree.members[unit_id].management = text
         tx.execute(
-            """UPDATE units u SET management = new.management::jsonb
-               FROM ROWS FROM (unnest(%s::uuid[]), jsonb_array_elements_text(%s::jsonb))
-                   new(id, management)
-               WHERE u.tenant = %s AND u.id = new.id""",
+            f"""UPDATE units u SET management = new.management::jsonb
+                FROM ROWS FROM (unnest({IDS}), jsonb_array_elements_text(%s::jsonb))
+                    new(id, management)
+                WHERE u.tenant = %s AND u.id = new.id""",
             [uuid_array(self.texts), orjson.dumps(list(self.texts.values())).decode(), tenant],
         )
         former = subtree.refresh(self._rules)

@@ -17,7 +17,7 @@ from chartrier.retention.rules import Category, Rules
 from chartrier.runtime.findings import Finding
 
 
-@lru_cache(maxsize=32_768)
+@lru_cache(maxsize=8192)
 def management_of(text: str | bytes | None) -> Management:
     return management_from_json(orjson.loads(text)) if text else NO_MANAGEMENT
 

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
+from typing import Any
 
 from chartrier.errors import invalid
 from chartrier.internal.v1 import deposit_pb2 as pb
@@ -11,20 +12,23 @@ from chartrier.retention.graph import CycleError, parents_first
 from chartrier.retention.management import UnitKind
 from chartrier.retention.rules import Rules
 from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database, Transaction, copy_rows, lock
+from chartrier.runtime.database import Database, Transaction, copy_rows, in_runs, lock, write_behind
 from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.retention_messages import kind_from
 
 from .attachment import Attachment
 from .declarations import declaration_faults, management_of, text_of
-from .graph import inherited_from, lock_graph
+from .graph import lock_graph
 from .groups import Groups
-from .policies import PolicyMaker
+from .policies import RUN_SIZE, PolicyMaker, PolicyRow, inherited_from
 from .register import record_line
 from .transfer import CHECK_MANIFEST, Transfer
 from .view import View
 
 _CYCLE_SHOWN = 10
+_UNIT_COLUMNS = "id, policy_id, depth, management, group_id, tenant, kind, agency, ingest_id"
+
+UnitRow = tuple[Any, ...]
 
 
 def deposit(
@@ -190,27 +194,26 @@ class _Deposit:
             unit.id: (unit.policy_id, unit.depth) for unit in self._attachment.parents.values()
         }
         with_children = {parent for parents in transfer.parents.values() for parent in parents}
-        for unit_id in order:
-            unit, is_parent = transfer.units[unit_id], unit_id in with_children
-            above, unit.depth = inherited_from(known, transfer.parents[unit_id])
-            unit.policy_id = maker.policy_id(kind, agency, unit.management, above, is_parent)
-            if is_parent:
-                known[unit_id] = (unit.policy_id, unit.depth)
+
+        def rows() -> Iterator[UnitRow]:
+            shared = (tenant, kind, agency, transfer.ingest_id)
+            for unit_id in order:
+                unit, is_parent = transfer.units[unit_id], unit_id in with_children
+                above, depth = inherited_from(known, transfer.parents[unit_id])
+                made = maker.policy_id(kind, agency, unit.management, above, is_parent)
+                if is_parent:
+                    known[unit_id] = (made, depth)
+                yield unit_id, made, depth, unit.management, unit.group_id, *shared
+
+        def write(run: tuple[list[UnitRow], Collection[PolicyRow]]) -> None:
+            units, policies = run
+            copy_rows(tx, f"units ({_UNIT_COLUMNS})", units)
+            links = ((tenant, up, unit[0]) for unit in units for up in transfer.parents[unit[0]])
+            copy_rows(tx, "links (tenant, parent_id, child_id)", links)
+            maker.spool(policies)
+
+        write_behind(((run, maker.take_rows()) for run in in_runs(rows(), RUN_SIZE)), write)
         maker.store()
-        shared = (tenant, kind, agency, transfer.ingest_id)
-        copy_rows(
-            tx,
-            "units (tenant, kind, agency, ingest_id, id, policy_id, depth, management, group_id)",
-            (
-                (*shared, unit.id, unit.policy_id, unit.depth, unit.management, unit.group_id)
-                for unit in transfer.units.values()
-            ),
-        )
-        copy_rows(
-            tx,
-            "links (tenant, parent_id, child_id)",
-            ((tenant, up, child) for child in transfer.units for up in transfer.parents[child]),
-        )
 
     def _record(self, answer: pb.DepositResponse) -> None:
         transfer, trailer = self._transfer, self._trailer

@@ -23,12 +23,12 @@ from chartrier.v1.unit_pb2 import UnitReference
 from .changes import Redeclaration, Statuses, change_and_complete, selected_ids
 from .declarations import management_of
 from .edit_requests import require_rule
-from .graph import Subtree
 from .lifecycle import Event, record_events
 from .ordering import page_rows
 from .policies import read_policies
 from .selection import select
 from .settings import AccessSettings
+from .subtree import Subtree
 from .view import UNITS, View, among
 
 
@@ -58,7 +58,9 @@ def _place(settings: AccessSettings, work: Work[pb.PlaceHoldRequest], view: View
     refusing = {
         unit_id
         for unit_id, member in subtree
-        if member.management and not management_of(member.management).lets_rule_in(hold)
+        if member.management
+        and Category.HOLD in member.management
+        and not management_of(member.management).lets_rule_in(hold)
     }
     # What the contract hides is not changed, even to protect it.
     covered = view.visible(refusing) if work.request.cover_descendants else set()

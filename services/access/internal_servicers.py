@@ -69,14 +69,14 @@ class DisposalServicer(DisposalServiceServicer):
     def __init__(self, runtime: Runtime[AccessSettings]) -> None:
         self._database, self._store = runtime.database, runtime.store
 
-    def CountSelection(
-        self, request: disposal_pb2.CountSelectionRequest, _: Context
-    ) -> disposal_pb2.CountSelectionResponse:
+    def CheckSelection(
+        self, request: disposal_pb2.CheckSelectionRequest, _: Context
+    ) -> disposal_pb2.CheckSelectionResponse:
         with viewing(self._database, current_call()) as view:
             if request.for_deletion:
                 view.require_writing()
-            units = select(view, request.selection).count()
-        return disposal_pb2.CountSelectionResponse(units=units)
+            select(view, request.selection)
+        return disposal_pb2.CheckSelectionResponse()
 
     def ReadCases(
         self, request: disposal_pb2.ReadCasesRequest, _: Context

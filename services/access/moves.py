@@ -27,12 +27,13 @@ from .changes import (
     selected_ids,
     warn_of_lost_holds,
 )
-from .graph import PARENTS, Subtree, lock_graph
+from .graph import PARENTS, lock_graph
 from .lease import Lease
 from .lifecycle import Event, record_events
 from .policies import read_policies
 from .selection import select
 from .settings import AccessSettings
+from .subtree import Subtree
 from .view import View, among
 
 _CODE = "RECLASSIFICATION"

@@ -1,11 +1,14 @@
 """Stored policies: each once, under the digest of its text, with the columns that search reads."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
+
+from psycopg.adapt import PyFormat, Transformer
 
 from chartrier.retention.fingerprint import policy_from_text, policy_id, policy_to_text
 from chartrier.retention.management import CLASSIFICATION_LEVEL, FINAL_ACTION, UnitKind
-from chartrier.retention.policy import Policy, inherit
+from chartrier.retention.policy import AppliedProperty, Policy, inherit, values_among
 from chartrier.retention.rules import Category, Rules
 from chartrier.retention.verdict import appraising_agencies
 from chartrier.runtime.database import ANY_ID, Transaction, copy_rows, uuid_array
@@ -22,27 +25,44 @@ DERIVED_COLUMNS = ", ".join(
     ]
 )
 
-_MEMO_SIZE = 100_000
-_BUFFER_SIZE = 10_000
+RUN_SIZE = 10_000
+"""So many units get their policies while as many are being written."""
+_MEMO_SIZE = 20_000
+_KINDS = {kind.value: kind for kind in UnitKind}
+
+PolicyRow = tuple[Any, ...]
 
 
 def derived_values(policy: Policy, rules: Rules) -> tuple[Any, ...]:
-    """The values of `DERIVED_COLUMNS`."""
-    ends = policy.latest_ends(rules)
+    """The values of `DERIVED_COLUMNS`, with each array as its text."""
+    agencies = policy.agencies
     return (
-        *map(ends.get, END_COLUMNS),
-        *(sorted(policy.values_of(category, FINAL_ACTION)) for category in ACTION_COLUMNS),
-        bool(policy.values_of(Category.CLASSIFICATION, CLASSIFICATION_LEVEL)),
-        len(policy.agencies) > 1 and len(appraising_agencies(policy)) > 1,
+        *map(policy.latest_ends(rules).get, END_COLUMNS),
+        *_property_values(policy.properties),
+        len(agencies) > 1 and len(appraising_agencies(policy)) > 1,
         policy.agency,
-        sorted(policy.agencies),
-        sorted({rule.declared.rule_id for rule in policy.rules}),
+        array_text(agencies),
+        array_text(frozenset([rule.rule_id for rule, _ in policy.rules])),
     )
+
+
+@lru_cache(maxsize=4096)
+def _property_values(properties: frozenset[AppliedProperty]) -> tuple[Any, ...]:
+    actions = (values_among(properties, category, FINAL_ACTION) for category in ACTION_COLUMNS)
+    levels = values_among(properties, Category.CLASSIFICATION, CLASSIFICATION_LEVEL)
+    return *map(array_text, actions), bool(levels)
+
+
+@lru_cache(maxsize=4096)
+def array_text(texts: frozenset[str]) -> str:
+    """psycopg would write it out again for each row, which takes longer than all the rest."""
+    dumper = Transformer().get_dumper([""], PyFormat.TEXT)
+    return bytes(dumper.dump(sorted(texts)) or b"").decode()
 
 
 def read_policies(tx: Transaction, tenant: int, ids: Iterable[str]) -> dict[str, Policy]:
     rows = tx.execute(
-        "SELECT id, text FROM policies WHERE tenant = %s AND id = ANY(%s::uuid[])",
+        f"SELECT id, text FROM policies WHERE tenant = %s AND id = {ANY_ID}",
         [tenant, uuid_array(set(ids))],
     )
     return {stored_id: policy_from_text(text) for stored_id, text in rows}
@@ -54,8 +74,20 @@ def drop_unused(tx: Transaction, tenant: int, ids: Collection[str]) -> None:
         f"""DELETE FROM policies p WHERE tenant = %s AND id = {ANY_ID}
            AND NOT EXISTS (SELECT FROM units u
                            WHERE u.tenant = p.tenant AND u.policy_id = p.id OFFSET 0)""",
-        [tenant, uuid_array(ids)],
+        [tenant, uuid_array(sorted(ids))],
     )
+
+
+def inherited_from(
+    known: Mapping[str, tuple[str, int]], parents: Sequence[str]
+) -> tuple[tuple[str, ...], int]:
+    """The policy ids of a unit's parents, and its depth, from each parent's policy and depth."""
+    if len(parents) == 1:
+        only, depth = known[parents[0]]
+        return (only,), depth + 1
+    above = [known[parent] for parent in parents]
+    policy_ids = tuple(sorted({each for each, _ in above}))
+    return policy_ids, max((depth + 1 for _, depth in above), default=0)
 
 
 class PolicyMaker:
@@ -66,7 +98,7 @@ class PolicyMaker:
         self._tx, self._tenant, self._rules = tx, tenant, rules
         self.of_parents = read_policies(tx, tenant, stored)
         self._memo: dict[tuple[Any, ...], str] = {}
-        self._rows: dict[str, tuple[Any, ...]] = {}
+        self._rows: dict[str, PolicyRow] = {}
         self._is_spooling = False
 
     def policy_id(
@@ -81,35 +113,39 @@ class PolicyMaker:
         inputs = (kind, agency, management, parents, is_parent)
         if found := self._memo.get(inputs):
             return found
-        above = [self.of_parents[parent] for parent in parents]
-        policy = inherit(UnitKind(kind), agency, management_of(management), above)
+        above = map(self.of_parents.__getitem__, parents)
+        policy = inherit(_KINDS[kind], agency, management_of(management), above)
         text = policy_to_text(policy)
         made = policy_id(text)
-        if made not in self.of_parents and made not in self._rows:
-            self._rows[made] = (self._tenant, made, text, *derived_values(policy, self._rules))
-        if is_parent:
-            self.of_parents[made] = policy
+        if made not in self.of_parents:
+            if made not in self._rows:
+                self._rows[made] = (self._tenant, made, text, *derived_values(policy, self._rules))
+            if is_parent:
+                self.of_parents[made] = policy
         if len(self._memo) >= _MEMO_SIZE:
             self._memo.clear()
         self._memo[inputs] = made
-        if len(self._rows) >= _BUFFER_SIZE:
-            self._spool()
         return made
 
-    def store(self) -> None:
-        """In one sorted statement, or two deposits that share new policies would deadlock."""
-        self._spool()
-        self._tx.execute(
-            "INSERT INTO policies SELECT * FROM new_policies ORDER BY id ON CONFLICT DO NOTHING"
-        )
-        self._tx.execute("TRUNCATE new_policies")
+    def take_rows(self) -> Collection[PolicyRow]:
+        """Those of the policies made since the last call. They must be given to `spool`."""
+        rows, self._rows = self._rows, {}
+        return rows.values()
 
-    def _spool(self) -> None:
-        if not self._is_spooling:
-            self._tx.execute(
-                "CREATE TEMPORARY TABLE IF NOT EXISTS new_policies (LIKE policies) ON COMMIT DROP"
-            )
+    def spool(self, rows: Collection[PolicyRow]) -> None:
+        if rows and not self._is_spooling:
+            self._tx.execute("CREATE TEMPORARY TABLE new_policies (LIKE policies) ON COMMIT DROP")
             self._is_spooling = True
-        columns = f"tenant, id, text, {DERIVED_COLUMNS}"
-        copy_rows(self._tx, f"new_policies ({columns})", self._rows.values())
-        self._rows.clear()
+        copy_rows(self._tx, f"new_policies (tenant, id, text, {DERIVED_COLUMNS})", rows)
+
+    def store(self) -> None:
+        """All that is spooled, in sorted order.
+
+        A deposit calls this once, or two that share new policies would deadlock.
+        """
+        if self._is_spooling:
+            self._tx.execute(
+                """INSERT INTO policies SELECT * FROM new_policies ORDER BY id
+                   ON CONFLICT DO NOTHING; DROP TABLE new_policies"""
+            )
+            self._is_spooling = False

@@ -43,23 +43,27 @@ _table(
     sa.ForeignKeyConstraint(
         ["tenant", "group_id"], ["object_groups.tenant", "object_groups.id"], name="units_group"
     ),
-    sa.Index("units_by_policy", "tenant", "policy_id"),
-    sa.Index("units_by_ingest", "tenant", "ingest_id"),
+    sa.Index("units_by_policy", "policy_id", "tenant"),
+    sa.Index("units_by_ingest", "ingest_id", "tenant"),
     sa.Index(
-        "units_by_group", "tenant", "group_id", postgresql_where=sa.text("group_id IS NOT NULL")
+        "units_by_group", "group_id", "tenant", postgresql_where=sa.text("group_id IS NOT NULL")
     ),
     sa.Index("units_roots", "tenant", "id", postgresql_where=sa.text("depth = 0")),
 )
 
-_table(
+# Where a table has several full indexes, at most one starts with the tenant. The planner takes any
+# tenant for a small one, and would as soon read it all through the wrong index as use the right.
+sa.Table(
     "links",
+    metadata,
     key("parent_id", sa.Uuid),
     key("child_id", sa.Uuid),
+    key("tenant", sa.Integer),
     # The last guard against orphans: a unit cannot go while it has a child.
     sa.ForeignKeyConstraint(
         ["tenant", "parent_id"], ["units.tenant", "units.id"], name="links_parent"
     ),
-    sa.Index("links_by_child", "tenant", "child_id", "parent_id"),
+    sa.Index("links_by_child", "child_id", "parent_id", "tenant"),
     # The rare links to a unit that came before its parent.
     sa.Index(
         "links_backward",

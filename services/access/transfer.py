@@ -1,7 +1,7 @@
 """A transfer as it arrives: descriptions go to the database at once, and its shape stays here."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -22,8 +22,6 @@ class NewUnit:
     line: int
     management: str | None
     group_id: str | None
-    policy_id: str = ""
-    depth: int = 0
 
 
 class NewObject(NamedTuple):
@@ -51,19 +49,8 @@ class Transfer:
 
     def receive(self, batch: pb.DepositBatch) -> None:
         """Descriptions depend on nothing stored, so they are written before any lock is taken."""
-        rows = []
-        for unit in batch.units:
-            unit_id, content = unit.id, unit.content_json
-            management = self._text(unit.management_json)
-            self.units[unit_id] = NewUnit(
-                unit_id, unit.manifest_id, unit.line, management, unit.group_id or None
-            )
-            if unit.stored_group_id:
-                self.shared_groups[unit_id] = unit.stored_group_id
-            stored = (content.decode(), unit.extras_json.decode() or None)
-            rows.append((self.tenant, unit_id, *stored, *derived_values(orjson.loads(content))))
         columns = f"tenant, unit_id, content, extras, {DERIVED_COLUMNS}"
-        copy_rows(self.tx, f"descriptions ({columns})", rows)
+        copy_rows(self.tx, f"descriptions ({columns})", map(self._take, batch.units))
         for link in batch.links:
             self.link(link.parent_id, link.child_id)
         for placeholder in batch.placeholders:
@@ -71,6 +58,18 @@ class Transfer:
             self.placeholders[placeholder.id].CopyFrom(placeholder)
         self.groups.update((group.id, group.extras_json.decode() or None) for group in batch.groups)
         self.objects += (NewObject(o.group_id, o.SerializeToString()) for o in batch.objects)
+
+    def _take(self, unit: pb.NewUnit) -> tuple[Any, ...]:
+        """Notes the unit, and returns the row of its description."""
+        unit_id, content = unit.id, unit.content_json
+        management = self._text(unit.management_json)
+        self.units[unit_id] = NewUnit(
+            unit_id, unit.manifest_id, unit.line, management, unit.group_id or None
+        )
+        if unit.stored_group_id:
+            self.shared_groups[unit_id] = unit.stored_group_id
+        stored = (content.decode(), unit.extras_json.decode() or None)
+        return self.tenant, unit_id, *stored, *derived_values(orjson.loads(content))
 
     def link(self, parent_id: str, child_id: str) -> None:
         # A million units fit in memory only if they share their ids and their lists of parents.

@@ -6,7 +6,7 @@ change what a stored word means.
 
 import re
 import threading
-from itertools import chain
+from functools import lru_cache
 
 import Stemmer
 
@@ -64,11 +64,16 @@ def _stems(text: str) -> list[str]:
     return " ".join(map(_STEMS.__getitem__, text.split())).split()
 
 
+@lru_cache(maxsize=512)
+def _vector_form(words: int) -> str:
+    return "".join(f"%s{position}" for position in _POSITIONS[:words])
+
+
 def vector_of(text: str) -> str:
     """A `tsvector`."""
     stems = _stems(text)
     if len(stems) <= _ALWAYS_FIT:
-        return "".join(chain.from_iterable(zip(stems, _POSITIONS, strict=False)))
+        return _vector_form(len(stems)) % tuple(stems)
     # Past the last position, words are still found, but no longer as phrases.
     entries: list[str] = []
     seen, size = set(), 0

@@ -11,7 +11,7 @@ import orjson
 
 from chartrier.ids import ID_BYTES, split, unpack
 from chartrier.internal.v1.appraisal_pb2 import DescribeUnitsRequest, DescribeUnitsResponse
-from chartrier.internal.v1.disposal_pb2 import CountSelectionRequest
+from chartrier.internal.v1.disposal_pb2 import CheckSelectionRequest
 from chartrier.retention.fingerprint import policy_from_text
 from chartrier.retention.rules import Category
 from chartrier.runtime import logbook
@@ -60,8 +60,8 @@ def _day_of_analysis(runtime: Runtime[EliminationSettings], work: Drafting) -> d
     analysis_id = work.request.selection.analysis_id
     # Access is asked first, since the logbook would tell a hidden analysis from an unknown one.
     with refusing_bad_selection():
-        asked = CountSelectionRequest(selection=Selection(analysis_id=analysis_id))
-        disposal_for(runtime.peers, work.call).CountSelection(asked)
+        asked = CheckSelectionRequest(selection=Selection(analysis_id=analysis_id))
+        disposal_for(runtime.peers, work.call).CheckSelection(asked)
     with work.transaction() as tx:
         analysis = logbook.read_operation(tx, work.tenant, analysis_id) or pb.Operation()
     succeeded = analysis.outcome in (pb.OUTCOME_OK, pb.OUTCOME_WARNING)

@@ -1,8 +1,7 @@
-"""Judges the cases that access sends, each distinct policy once."""
+"""Judges the cases that access sends, once for all that stand alike."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from datetime import date
-from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
@@ -13,12 +12,11 @@ from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
 from chartrier.retention.fingerprint import policy_from_text
 from chartrier.retention.notation import management_from_json
 from chartrier.retention.policy import Policy
-from chartrier.retention.verdict import Verdict, judge
+from chartrier.retention.verdict import Verdict, judge, standing_on
 from chartrier.runtime.retention_messages import rules_from
 from chartrier.v1.tenant_pb2 import ApprovalMode
 
-# Every unit of an archive may have a policy of its own, so memory needs a bound.
-_POLICIES_REMEMBERED = 50_000
+_STANDINGS_REMEMBERED = 50_000
 
 
 class Judgement(NamedTuple):
@@ -32,16 +30,20 @@ class Judge:
     def __init__(self, basis: Basis, day: date) -> None:
         self.version, self.day, self.rules = basis.version, day, rules_from(basis.rules)
         self._approval = basis.approval
-        self._judged: dict[str, Judgement] = {}
-        self._policy = lru_cache(maxsize=1024)(policy_from_text)
+        self._judged: dict[Hashable, Judgement] = {}
 
     def __call__(self, case: Case) -> Judgement:
+        policy = policy_from_text(case.policy_text)
         if case.parents:
-            return self._judge(case)
-        if (judgement := self._judged.get(case.policy_id)) is None:
-            if len(self._judged) >= _POLICIES_REMEMBERED:
+            own = management_from_json(orjson.loads(case.management_json or b"{}"))
+            parents = [(parent.id, policy_from_text(parent.policy_text)) for parent in case.parents]
+            return self._judgement(policy, judge(policy, self.rules, self.day, own, parents))
+        standing = standing_on(self.day, policy, self.rules)
+        if (judgement := self._judged.get(standing)) is None:
+            if len(self._judged) >= _STANDINGS_REMEMBERED:
                 self._judged.clear()
-            judgement = self._judged[case.policy_id] = self._judge(case)
+            verdict = judge(policy, self.rules, self.day)
+            judgement = self._judged[standing] = self._judgement(policy, verdict)
         return judgement
 
     def needs_approval(self, policy: Policy) -> bool:
@@ -53,15 +55,7 @@ class Judge:
             case _:
                 return True
 
-    def _judge(self, case: Case) -> Judgement:
-        if case.parents:
-            policy = self._policy(case.policy_text)
-            own = management_from_json(orjson.loads(case.management_json or b"{}"))
-            parents = [(parent.id, self._policy(parent.policy_text)) for parent in case.parents]
-            verdict = judge(policy, self.rules, self.day, own, parents)
-        else:
-            policy = policy_from_text(case.policy_text)
-            verdict = judge(policy, self.rules, self.day)
+    def _judgement(self, policy: Policy, verdict: Verdict) -> Judgement:
         return Judgement(verdict, self.needs_approval(policy))
 
 

@@ -11,7 +11,7 @@ import grpc
 from chartrier.client.connection import Connection
 from chartrier.errors import CallError
 from chartrier.internal.v1.appraisal_pb2_grpc import AppraisalServiceStub
-from chartrier.internal.v1.disposal_pb2 import CountSelectionRequest
+from chartrier.internal.v1.disposal_pb2 import CheckSelectionRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
 from chartrier.runtime.calls import Call
 from chartrier.runtime.database import one
@@ -42,9 +42,9 @@ def check_selection(
     An unknown unit is left for the operation to refuse, on record. That also lets a finished
     elimination be asked for again under its request id.
     """
-    request = CountSelectionRequest(selection=selection, for_deletion=for_deletion)
+    request = CheckSelectionRequest(selection=selection, for_deletion=for_deletion)
     try:
-        disposal_for(peers, call).CountSelection(request)
+        disposal_for(peers, call).CheckSelection(request)
     except CallError as error:
         if error.code is not grpc.StatusCode.NOT_FOUND:
             raise

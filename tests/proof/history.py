@@ -69,7 +69,7 @@ class History:
 
     def _on_call(self, worker, call):
         ours = str(self.archive.client.tenant)
-        if call.method == "CountSelection" or call.headers.get("x-tenant-id", ours) != ours:
+        if call.method == "CheckSelection" or call.headers.get("x-tenant-id", ours) != ours:
             return call.deliver()
         self._started.wait()
         if self._withholds_purges and call.method == "Purge":

@@ -1,7 +1,7 @@
 """Holds the engine to a naive reading of the rules, on random graphs."""
 
 from dataclasses import astuple
-from datetime import date
+from datetime import date, timedelta
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,7 +11,7 @@ from chartrier.retention.management import Management, UnitKind
 from chartrier.retention.notation import management_from_json, management_to_json
 from chartrier.retention.origins import Ancestry, Node
 from chartrier.retention.policy import AppliedRule
-from chartrier.retention.verdict import appraising_agencies, judge
+from chartrier.retention.verdict import appraising_agencies, judge, standing_on
 from tests.retention.graphs import Graph, referential
 from tests.support import naive
 from tests.support.random_rules import YEARS, managements
@@ -67,6 +67,28 @@ def test_every_verdict_is_the_naive_one(nodes, day):
         assert (*astuple(verdict)[:3], reasons) == naive.verdict(nodes, name, YEARS, day)
 
 
+@settings(max_examples=150)
+@given(graphs(), days, st.integers(-4000, 4000))
+def test_policies_of_the_same_standing_have_the_same_verdict(nodes, day, shift):
+    def later(applied):
+        start = applied.declared.start_date
+        moved = applied.declared._replace(start_date=start and start + timedelta(shift))
+        return applied._replace(declared=moved)
+
+    verdicts = {}
+    for policy in Ancestry(nodes).policies.values():
+        for each in (policy, policy._replace(rules=frozenset(map(later, policy.rules)))):
+            verdict = judge(each, RULES, day)
+            assert verdicts.setdefault(standing_on(day, each, RULES), verdict) == verdict
+
+
+def test_tabs_and_line_breaks_in_a_hold_come_back_from_the_stored_form():
+    graph = Graph().add("File", rule("HOL-OPEN", reason="One\ttwo\nthree\\n"))
+    policy = Ancestry(graph.nodes).policies["File"]
+
+    assert policy_from_text(policy_to_text(policy)) == policy
+
+
 @settings(max_examples=60)
 @given(graphs())
 def test_policies_and_blocks_come_back_whole_from_their_stored_form(nodes):
@@ -83,8 +105,9 @@ def test_the_text_of_a_policy_is_a_stored_format():
     text = policy_to_text(Ancestry(graph.nodes).policies["File"])
 
     assert text == (
-        '["INGEST","A",["A"],[["AppraisalRule","A",{"Rule":"APP-10","StartDate":"2000-01-01"}],'
-        '["HoldRule","A",{"Rule":"HOL-OPEN","HoldReason":"Procès"}]],'
-        '[["AppraisalRule","A","FinalAction","Destroy",false]]]'
+        '["INGEST","A",["A"]]\n'
+        '["AppraisalRule","A",{"Rule":"APP-10","StartDate":"2000-01-01"}]\t'
+        '["HoldRule","A",{"Rule":"HOL-OPEN","HoldReason":"Procès"}]\n'
+        '["AppraisalRule","A","FinalAction","Destroy",false]'
     )
     assert policy_id("") == "e3b0c442-98fc-1c14-9afb-f4c8996fb924"

@@ -232,12 +232,12 @@ def upgrade() -> None:
     op.create_index(
         "units_by_group",
         "units",
-        ["tenant", "group_id"],
+        ["group_id", "tenant"],
         unique=False,
         postgresql_where=sa.text("group_id IS NOT NULL"),
     )
-    op.create_index("units_by_ingest", "units", ["tenant", "ingest_id"], unique=False)
-    op.create_index("units_by_policy", "units", ["tenant", "policy_id"], unique=False)
+    op.create_index("units_by_ingest", "units", ["ingest_id", "tenant"], unique=False)
+    op.create_index("units_by_policy", "units", ["policy_id", "tenant"], unique=False)
     op.create_index(
         "units_roots",
         "units",
@@ -247,13 +247,13 @@ def upgrade() -> None:
     )
     op.create_table(
         "links",
-        sa.Column("tenant", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("parent_id", sa.Uuid(), autoincrement=False, nullable=False),
         sa.Column("child_id", sa.Uuid(), autoincrement=False, nullable=False),
+        sa.Column("tenant", sa.Integer(), autoincrement=False, nullable=False),
         sa.ForeignKeyConstraint(
             ["tenant", "parent_id"], ["units.tenant", "units.id"], name="links_parent"
         ),
-        sa.PrimaryKeyConstraint("tenant", "parent_id", "child_id"),
+        sa.PrimaryKeyConstraint("parent_id", "child_id", "tenant"),
     )
     op.create_index(
         "links_backward",
@@ -262,18 +262,4 @@ def upgrade() -> None:
         unique=False,
         postgresql_where=sa.text("child_id < parent_id"),
     )
-    op.create_index("links_by_child", "links", ["tenant", "child_id", "parent_id"], unique=False)
-    # Statistics would say that a tenant filled since the last ANALYZE is empty, and plans made for
-    # an empty tenant take quadratic time on a large one.
-    for table in (
-        "units",
-        "links",
-        "descriptions",
-        "policies",
-        "object_groups",
-        "objects",
-        "unit_events",
-        "unit_verdicts",
-        "verdicts",
-    ):
-        op.execute(f"ALTER TABLE {table} ALTER COLUMN tenant SET STATISTICS 0")
+    op.create_index("links_by_child", "links", ["child_id", "parent_id", "tenant"], unique=False)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 
 from chartrier.retention.management import (
     CLASSIFICATION_LEVEL,
@@ -34,22 +35,28 @@ def breaches(management: Management, rules: Rules) -> Iterator[Breach]:
     for category, rule_id in management.blocked:
         if breach := _unknown(category, "RefNonRuleId", rule_id, rules):
             yield breach
-    declared = Counter((rule.category, rule.rule_id) for rule in management.rules)
-    for (category, rule_id), times in declared.items():
-        if times > 1:
-            message = f'"{rule_id}" is declared {times} times. A unit declares a rule once.'
-            yield Breach(f"{category}.Rule", rule_id, message)
-    for category in sorted(management.categories & FINAL_ACTIONS.keys()):
+    if len(management.rules) > 1:
+        yield from _repeats(management)
+    categories = management.categories
+    for category in sorted(categories.intersection(FINAL_ACTIONS)):
         action, choices = management.value_of(category, FINAL_ACTION), FINAL_ACTIONS[category]
         if action not in choices:
             cause = f'"{action}" is not a final action' if action else "No final action is stated"
             message = f"{cause}. Use {' or '.join(choices)}."
             yield Breach(f"{category}.{FINAL_ACTION}", action or "", message)
-    if Category.CLASSIFICATION in management.categories:
+    if Category.CLASSIFICATION in categories:
         for name in (CLASSIFICATION_LEVEL, "ClassificationOwner"):
             if management.value_of(Category.CLASSIFICATION, name) is None:
                 message = f"A classification block must state its {name}."
                 yield Breach(f"{Category.CLASSIFICATION}.{name}", "", message)
+
+
+def _repeats(management: Management) -> Iterator[Breach]:
+    declared = Counter((rule.category, rule.rule_id) for rule in management.rules)
+    for (category, rule_id), times in declared.items():
+        if times > 1:
+            message = f'"{rule_id}" is declared {times} times. A unit declares a rule once.'
+            yield Breach(f"{category}.Rule", rule_id, message)
 
 
 def _unknown(category: Category, element: str, rule_id: str, rules: Rules) -> Breach | None:
@@ -71,7 +78,7 @@ def _date_breaches(rule: DeclaredRule, rules: Rules) -> Iterator[Breach]:
     elif hold_end and start and hold_end < start:
         message = f'"{rule.rule_id}" would end on {hold_end}, before it starts on {start}.'
         yield Breach("HoldRule.HoldEndDate", str(hold_end), message)
-    days = (start, rule.end_date(rules), rule.hold.reassessing_date)
-    if latest := max((day for day in days if day and day >= DATE_LIMIT), default=None):
+    days = (date.min, start, rule.end_date(rules), rule.hold.reassessing_date)
+    if (latest := max(filter(None, days))) >= DATE_LIMIT:
         message = f'"{rule.rule_id}" reaches {latest}. Dates must fall before {DATE_LIMIT}.'
         yield Breach(f"{rule.category}.StartDate", str(start or ""), message)

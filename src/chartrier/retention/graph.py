@@ -14,29 +14,31 @@ class CycleError(Exception):
 
 
 def parents_first(parents: Mapping[Id, Collection[Id]]) -> list[Id]:
-    """The keys, each after those of its parents that are keys too.
+    """The keys, each after those of its parents that are keys too, and otherwise in their order.
 
     `graphlib` does the same with an object per node, which a million units cannot afford.
     """
+    pending = {parent for above in parents.values() for parent in above if parent in parents}
     children: dict[Id, list[Id]] = defaultdict(list)
     waiting: dict[Id, int] = {}
     order: list[Id] = []
     for unit, above in parents.items():
-        inside = 0
-        for parent in above:
-            if parent in parents:
+        if not pending.isdisjoint(above):
+            awaited = pending.intersection(above)
+            waiting[unit] = len(awaited)
+            for parent in awaited:
                 children[parent].append(unit)
-                inside += 1
-        if inside:
-            waiting[unit] = inside
-        else:
-            order.append(unit)
-    for unit in order:
-        for child in children.get(unit, ()):
-            waiting[child] -= 1
-            if not waiting[child]:
-                del waiting[child]
-                order.append(child)
+            continue
+        ready = [unit]
+        while ready:
+            order.append(placed := ready.pop())
+            if placed in pending:
+                pending.remove(placed)
+                for child in reversed(children.pop(placed, ())):
+                    waiting[child] -= 1
+                    if not waiting[child]:
+                        del waiting[child]
+                        ready.append(child)
     if waiting:
         raise CycleError(_a_cycle(parents, waiting.keys()))
     return order

@@ -62,11 +62,9 @@ class DeclaredRule(NamedTuple):
     def end_date(self, rules: Rules) -> date | None:
         """None while it has no start, and for ever if it is unlimited."""
         rule = rules[self.rule_id]
-        if rule.takes_end_date:
-            return self.hold.end_date
-        if rule.duration is None or self.start_date is None:
-            return None
-        return rule.duration.after(self.start_date)
+        if rule.duration is None:
+            return self.hold.end_date if rule.takes_end_date else None
+        return self.start_date and rule.duration.after(self.start_date)
 
     def has_expired(self, rules: Rules, day: date) -> bool:
         """From its end date on, that day included."""
@@ -120,9 +118,10 @@ class Management:
     def lets_rule_in(self, rule: DeclaredRule) -> bool:
         """A rule from above is kept out by prevention, by a block, or by one of the same id."""
         named = rule[:2]
-        if rule.category in self.prevented or named in self.blocked:
-            return False
-        return not self.rules or named not in [own[:2] for own in self.rules]
+        for own in self.rules:
+            if own[:2] == named:
+                return False
+        return rule.category not in self.prevented and named not in self.blocked
 
     def lets_property_in(self, stated: Property) -> bool:
         """A property from above is kept out by prevention, or by one of the same name."""

@@ -12,6 +12,7 @@ from typing import Any
 
 from chartrier.retention.management import (
     NEED_AUTHORIZATION,
+    NO_MANAGEMENT,
     PROPERTY_NAMES,
     BlockedRule,
     DeclaredRule,
@@ -45,17 +46,20 @@ def management_from_json(document: Mapping[str, Any]) -> Management:
     """Reads a document that is known to be well formed."""
     rules: list[DeclaredRule] = []
     blocked: list[BlockedRule] = []
-    prevented: set[Category] = set()
+    prevented = NO_MANAGEMENT.prevented
     properties = _properties(None, document)
     for name, category in CATEGORIES.items():
-        if (block := document.get(name)) is None:
+        if name not in document or (block := document[name]) is None:
             continue
-        rules += (rule_from_json(category, rule) for rule in block.get("Rules", ()))
-        blocked += (BlockedRule(category, rule_id) for rule_id in block.get("RefNonRuleId", ()))
-        properties += _properties(category, block)
+        for rule in block.get("Rules", ()):
+            rules.append(rule_from_json(category, rule))
+        for rule_id in block.get("RefNonRuleId", ()):
+            blocked.append(BlockedRule(category, rule_id))
+        if category in PROPERTY_NAMES:
+            properties += _properties(category, block)
         if block.get("PreventInheritance"):
-            prevented.add(category)
-    return Management(tuple(rules), tuple(properties), tuple(blocked), frozenset(prevented))
+            prevented |= {category}
+    return Management(tuple(rules), tuple(properties), tuple(blocked), prevented)
 
 
 def rule_to_json(rule: DeclaredRule) -> dict[str, Any]:
@@ -64,14 +68,14 @@ def rule_to_json(rule: DeclaredRule) -> dict[str, Any]:
         fields["StartDate"] = rule.start_date.isoformat()
     if (hold := rule.hold) == _NO_TERMS:
         return fields
-    fields |= {
+    terms = {
         "HoldEndDate": hold.end_date and hold.end_date.isoformat(),
         "HoldOwner": hold.owner or None,
         "HoldReassessingDate": hold.reassessing_date and hold.reassessing_date.isoformat(),
         "HoldReason": hold.reason or None,
         "PreventRearrangement": hold.prevent_rearrangement,
     }
-    return {name: value for name, value in fields.items() if value is not None}
+    return fields | {name: value for name, value in terms.items() if value is not None}
 
 
 def rule_from_json(category: Category, fields: Mapping[str, Any]) -> DeclaredRule:
@@ -91,7 +95,7 @@ def rule_from_json(category: Category, fields: Mapping[str, Any]) -> DeclaredRul
 def _properties(category: Category | None, block: Mapping[str, Any]) -> list[Property]:
     return [
         Property(category, name, str(value).lower() if isinstance(value, bool) else value)
-        for name in PROPERTY_NAMES.get(category, ())
+        for name in PROPERTY_NAMES[category]
         if (value := block.get(name)) is not None
     ]
 

@@ -1,8 +1,8 @@
 """A unit's policy: the rules and properties in force on it, shorn of their origins."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 from chartrier.retention.management import (
@@ -36,8 +36,7 @@ class AppliedProperty(NamedTuple):
         return self.declared.category is Category.APPRAISAL and self.declared.name == FINAL_ACTION
 
 
-@dataclass(frozen=True, slots=True)
-class Policy:
+class Policy(NamedTuple):
     kind: UnitKind
     agency: str
     """The unit's own agency; empty for a holding unit."""
@@ -49,9 +48,8 @@ class Policy:
     def rules_in(self, category: Category) -> list[AppliedRule]:
         return [rule for rule in self.rules if rule.declared.category is category]
 
-    def values_of(self, category: Category | None, name: str) -> set[str]:
-        stated = (applied.declared for applied in self.properties)
-        return {p.value for p in stated if p.category is category and p.name == name}
+    def values_of(self, category: Category | None, name: str) -> frozenset[str]:
+        return values_among(self.properties, category, name)
 
     def active_holds(self, rules: Rules, day: date) -> set[DeclaredRule]:
         """A hold is active unless it has expired, even before its start date."""
@@ -63,7 +61,8 @@ class Policy:
         ends: dict[Category, date] = {}
         for rule, _ in self.rules:
             end = rule.end_date(rules) or date.max
-            ends[rule.category] = max(end, ends.get(rule.category, end))
+            if end >= ends.get(rule.category, end):
+                ends[rule.category] = end
         return ends
 
     @property
@@ -71,21 +70,46 @@ class Policy:
         return "true" in self.values_of(None, NEED_AUTHORIZATION)
 
 
+def values_among(
+    properties: Iterable[AppliedProperty], category: Category | None, name: str
+) -> frozenset[str]:
+    stated = (applied.declared for applied in properties)
+    return frozenset(p.value for p in stated if p.category is category and p.name == name)
+
+
 def inherit(
     kind: UnitKind, agency: str, management: Management, parents: Iterable[Policy]
 ) -> Policy:
     """What a unit declares, plus what applies to each parent and is not kept out."""
-    agencies = {agency} if agency else set()
-    rules = {AppliedRule(rule, agency) for rule in management.rules}
-    properties = {AppliedProperty(stated, agency) for stated in management.properties}
+    rules = [AppliedRule(rule, agency) for rule in management.rules]
+    above = []
     for parent in parents:
-        agencies |= parent.agencies
-        rules.update(r for r in parent.rules if management.lets_rule_in(r.declared))
-        properties.update(p for p in parent.properties if management.lets_property_in(p.declared))
+        rules += [rule for rule in parent.rules if management.lets_rule_in(rule.declared)]
+        above.append((parent.agencies, parent.properties))
+    agencies, properties = _beside_rules(
+        agency, management.properties, management.prevented, *above
+    )
+    return Policy(kind, agency, agencies, frozenset(rules), properties)
+
+
+@lru_cache(maxsize=4096)
+def _beside_rules(
+    agency: str,
+    stated: tuple[Property, ...],
+    prevented: frozenset[Category],
+    *above: tuple[frozenset[str], frozenset[AppliedProperty]],
+) -> tuple[frozenset[str], frozenset[AppliedProperty]]:
+    """Agencies and properties hold no start date, so even a large archive has few sets of them."""
+    own = Management(properties=stated, prevented=prevented)
+    agencies = {agency} if agency else set()
+    properties = {AppliedProperty(each, agency) for each in stated}
+    for their_agencies, their_properties in above:
+        agencies |= their_agencies
+        properties.update(p for p in their_properties if own.lets_property_in(p.declared))
     actions = {applied for applied in properties if applied.is_appraisal_action}
     if agency and all(action.agency != agency for action in actions):
         properties = properties - actions | {implicit_keep(agency)}
-    return Policy(kind, agency, frozenset(agencies), frozenset(rules), frozenset(properties))
+    return frozenset(agencies), frozenset(properties)
 
 
 def implicit_keep(agency: str) -> AppliedProperty:

@@ -10,6 +10,7 @@ from dateutil.relativedelta import relativedelta
 
 DATE_LIMIT = date(9000, 1, 1)
 """Every date of a rule, its end included, falls before this day."""
+_DAYS_IN_ANY_MONTH = 28
 
 
 class Category(StrEnum):
@@ -43,22 +44,23 @@ class Duration:
 
     def after(self, start: date) -> date:
         """A day that the final month lacks, such as a 31st, becomes that month's last."""
-        return _add(start, self.amount, self.measurement)
+        try:
+            if self.measurement is Measurement.YEAR and start.day <= _DAYS_IN_ANY_MONTH:
+                return date(start.year + self.amount, start.month, start.day)
+            return start + _step(self.amount, self.measurement)
+        except (OverflowError, ValueError):
+            return date.max
 
 
-@lru_cache(maxsize=65536)
-def _add(start: date, amount: int, measurement: Measurement) -> date:
+@lru_cache(maxsize=1024)
+def _step(amount: int, measurement: Measurement) -> relativedelta:
     match measurement:
         case Measurement.DAY:
-            step = relativedelta(days=amount)
+            return relativedelta(days=amount)
         case Measurement.MONTH:
-            step = relativedelta(months=amount)
+            return relativedelta(months=amount)
         case Measurement.YEAR:
-            step = relativedelta(years=amount)
-    try:
-        return start + step
-    except (OverflowError, ValueError):
-        return date.max
+            return relativedelta(years=amount)
 
 
 @dataclass(frozen=True, slots=True)

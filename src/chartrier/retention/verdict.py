@@ -1,7 +1,7 @@
 """Whether a unit may be destroyed on a given day, and if not, what stands in the way."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -9,6 +9,8 @@ from enum import StrEnum
 from chartrier.retention.management import DESTROY, KEEP, NO_MANAGEMENT, Management, UnitKind
 from chartrier.retention.policy import AppliedProperty, AppliedRule, Policy, through
 from chartrier.retention.rules import Category, Rules
+
+_DECIDING = (Category.APPRAISAL, Category.HOLD)
 
 
 class Status(StrEnum):
@@ -92,6 +94,19 @@ def judge(
     blocked = stances.in_conflict or stances.non_destroyable or holds
     status = Status.CONFLICT if blocked else Status.DESTROY
     return Verdict(status, stances.destroyable, stances.non_destroyable, tuple(reasons))
+
+
+def standing_on(day: date, policy: Policy, rules: Rules) -> Hashable:
+    """The policy with each rule's dates cut down to whether it has expired.
+
+    Policies of the same standing have the same verdict on that day, if parents are left aside.
+    """
+    states = [
+        (rule.category, rule.rule_id, agency, rule.has_expired(rules, day))
+        for rule, agency in policy.rules
+        if rule.category in _DECIDING
+    ]
+    return policy.kind, policy.agency, policy.properties, frozenset(states)
 
 
 def stances_on(

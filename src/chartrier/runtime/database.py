@@ -1,9 +1,11 @@
 """A service's connections to its own PostgreSQL schema."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any
+from itertools import islice
+from typing import Any, TypeVar
 
 import orjson
 import psycopg
@@ -16,6 +18,9 @@ from psycopg_pool import ConnectionPool
 from chartrier.runtime.settings import DatabaseSettings
 
 Transaction = psycopg.Connection[TupleRow]
+Item = TypeVar("Item")
+
+_ROWS_A_COPY = 20_000
 
 _UNLESS_GIVEN = {
     "connect_timeout": 5,
@@ -98,12 +103,13 @@ def one(cursor: psycopg.Cursor[TupleRow]) -> TupleRow:
     return row
 
 
-ANY_ID = "ANY((SELECT %s::uuid[])::uuid[])"
-"""For a query whose only key, beside the tenant, is in a `uuid_array`.
+IDS = "(SELECT %s::uuid[])::uuid[]"
+"""A `uuid_array` whose length the planner cannot see.
 
 The planner takes any tenant for a small one. If it saw thousands of ids, it would rather read the
 tenant's every row than look each one up.
 """
+ANY_ID = f"ANY({IDS})"
 
 
 def uuid_array(ids: Iterable[str]) -> str:
@@ -112,10 +118,48 @@ def uuid_array(ids: Iterable[str]) -> str:
 
 
 def copy_rows(tx: Transaction, target: str, rows: Iterable[Sequence[Any]]) -> None:
-    """Bulk insert. The target is a table and its columns: `links (tenant, parent_id, child_id)`."""
-    with tx.cursor().copy(f"COPY {target} FROM STDIN") as copy:
-        for row in rows:
-            copy.write_row(row)
+    """Bulk insert. The target is a table and its columns: `links (tenant, parent_id, child_id)`.
+
+    PostgreSQL stores the first rows while the next are being made.
+    """
+    remaining = iter(rows)
+    for first in remaining:
+        with tx.cursor().copy(f"COPY {target} FROM STDIN") as copy:
+            copy.write_row(first)
+            for row in islice(remaining, _ROWS_A_COPY - 1):
+                copy.write_row(row)
+
+
+def in_runs(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
+    remaining = iter(items)
+    return iter(lambda: list(islice(remaining, size)), [])
+
+
+def write_behind(runs: Iterable[Item], write: Callable[[Item], object]) -> None:
+    """Writes each run on another thread while the next is being made, so that both cores work.
+
+    Making a run must not use the connection.
+    """
+    with ThreadPoolExecutor(1) as writer:
+        writing: Future[object] | None = None
+        for run in runs:
+            if writing:
+                writing.result()
+            writing = writer.submit(write, run)
+        if writing:
+            writing.result()
+
+
+def read_ahead(cursor: psycopg.ServerCursor[TupleRow], size: int) -> Iterator[list[TupleRow]]:
+    """The rows in runs, each fetched on another thread while the one before is being used."""
+    with ThreadPoolExecutor(1) as reader:
+        rows = cursor.fetchmany(size)
+        while len(rows) == size:
+            fetching = reader.submit(cursor.fetchmany, size)
+            yield rows
+            rows = fetching.result()
+    if rows:
+        yield rows
 
 
 def lock(tx: Transaction, name: str, *, shared: bool = False) -> None:

@@ -23,7 +23,7 @@ else:
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
-class CountSelectionRequest(_message.Message):
+class CheckSelectionRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     SELECTION_FIELD_NUMBER: _builtins.int
@@ -43,26 +43,22 @@ class CountSelectionRequest(_message.Message):
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___CountSelectionRequest: _TypeAlias = CountSelectionRequest  # noqa: Y015
+Global___CheckSelectionRequest: _TypeAlias = CheckSelectionRequest  # noqa: Y015
 
 @_typing.final
-class CountSelectionResponse(_message.Message):
+class CheckSelectionResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
-    UNITS_FIELD_NUMBER: _builtins.int
-    units: _builtins.int
     def __init__(
         self,
-        *,
-        units: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___CountSelectionResponse: _TypeAlias = CountSelectionResponse  # noqa: Y015
+Global___CheckSelectionResponse: _TypeAlias = CheckSelectionResponse  # noqa: Y015
 
 @_typing.final
 class ReadCasesRequest(_message.Message):

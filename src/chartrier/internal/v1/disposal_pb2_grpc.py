@@ -36,10 +36,10 @@ class DisposalServiceStub:
         Args:
             channel: A grpc.Channel.
         """
-        self.CountSelection = channel.unary_unary(
-                '/chartrier.internal.v1.DisposalService/CountSelection',
-                request_serializer=chartrier_dot_internal_dot_v1_dot_disposal__pb2.CountSelectionRequest.SerializeToString,
-                response_deserializer=chartrier_dot_internal_dot_v1_dot_disposal__pb2.CountSelectionResponse.FromString,
+        self.CheckSelection = channel.unary_unary(
+                '/chartrier.internal.v1.DisposalService/CheckSelection',
+                request_serializer=chartrier_dot_internal_dot_v1_dot_disposal__pb2.CheckSelectionRequest.SerializeToString,
+                response_deserializer=chartrier_dot_internal_dot_v1_dot_disposal__pb2.CheckSelectionResponse.FromString,
                 _registered_method=True)
         self.ReadCases = channel.unary_stream(
                 '/chartrier.internal.v1.DisposalService/ReadCases',
@@ -83,8 +83,8 @@ class DisposalServiceServicer:
     is enforced here. A field of "packed" ids holds UUIDs of 16 bytes each, end to end.
     """
 
-    def CountSelection(self, request, context):
-        """Checks a selection and counts its units. Fails as a search would, and with PERMISSION_DENIED
+    def CheckSelection(self, request, context):
+        """Checks a selection without reading its units. Fails as a search would, and with PERMISSION_DENIED
         if it is for a deletion that the contract does not allow.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -148,10 +148,10 @@ class DisposalServiceServicer:
 
 def add_DisposalServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
-            'CountSelection': grpc.unary_unary_rpc_method_handler(
-                    servicer.CountSelection,
-                    request_deserializer=chartrier_dot_internal_dot_v1_dot_disposal__pb2.CountSelectionRequest.FromString,
-                    response_serializer=chartrier_dot_internal_dot_v1_dot_disposal__pb2.CountSelectionResponse.SerializeToString,
+            'CheckSelection': grpc.unary_unary_rpc_method_handler(
+                    servicer.CheckSelection,
+                    request_deserializer=chartrier_dot_internal_dot_v1_dot_disposal__pb2.CheckSelectionRequest.FromString,
+                    response_serializer=chartrier_dot_internal_dot_v1_dot_disposal__pb2.CheckSelectionResponse.SerializeToString,
             ),
             'ReadCases': grpc.unary_stream_rpc_method_handler(
                     servicer.ReadCases,
@@ -202,7 +202,7 @@ class DisposalService:
     """
 
     @staticmethod
-    def CountSelection(request,
+    def CheckSelection(request,
             target,
             options=(),
             channel_credentials=None,
@@ -215,9 +215,9 @@ class DisposalService:
         return grpc.experimental.unary_unary(
             request,
             target,
-            '/chartrier.internal.v1.DisposalService/CountSelection',
-            chartrier_dot_internal_dot_v1_dot_disposal__pb2.CountSelectionRequest.SerializeToString,
-            chartrier_dot_internal_dot_v1_dot_disposal__pb2.CountSelectionResponse.FromString,
+            '/chartrier.internal.v1.DisposalService/CheckSelection',
+            chartrier_dot_internal_dot_v1_dot_disposal__pb2.CheckSelectionRequest.SerializeToString,
+            chartrier_dot_internal_dot_v1_dot_disposal__pb2.CheckSelectionResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -18,8 +18,8 @@ class DisposalServiceStub:
     """
 
     def __init__(self, channel: _grpc.Channel) -> None: ...
-    CountSelection: _grpc.UnaryUnaryMultiCallable[_disposal_pb2.CountSelectionRequest, _disposal_pb2.CountSelectionResponse]
-    """Checks a selection and counts its units. Fails as a search would, and with PERMISSION_DENIED
+    CheckSelection: _grpc.UnaryUnaryMultiCallable[_disposal_pb2.CheckSelectionRequest, _disposal_pb2.CheckSelectionResponse]
+    """Checks a selection without reading its units. Fails as a search would, and with PERMISSION_DENIED
     if it is for a deletion that the contract does not allow.
     """
     ReadCases: _grpc.UnaryStreamMultiCallable[_disposal_pb2.ReadCasesRequest, _disposal_pb2.ReadCasesResponse]
@@ -53,12 +53,12 @@ class DisposalServiceServicer(metaclass=_abc_1.ABCMeta):
     """
 
     @_abc_1.abstractmethod
-    def CountSelection(
+    def CheckSelection(
         self,
-        request: _disposal_pb2.CountSelectionRequest,
+        request: _disposal_pb2.CheckSelectionRequest,
         context: _grpc.ServicerContext,
-    ) -> _disposal_pb2.CountSelectionResponse:
-        """Checks a selection and counts its units. Fails as a search would, and with PERMISSION_DENIED
+    ) -> _disposal_pb2.CheckSelectionResponse:
+        """Checks a selection without reading its units. Fails as a search would, and with PERMISSION_DENIED
         if it is for a deletion that the contract does not allow.
         """
 

@@ -1,0 +1,110 @@
+"""How a change of rules or of links reaches the descendants."""
+
+import sys
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from chartrier.retention.graph import parents_first
+from chartrier.retention.rules import Rules
+from chartrier.runtime.database import (
+    ANY_ID,
+    IDS,
+    Transaction,
+    in_runs,
+    read_ahead,
+    uuid_array,
+    write_behind,
+)
+
+from .graph import PARENTS, descendants_sql
+from .policies import RUN_SIZE, PolicyMaker, PolicyRow, drop_unused, inherited_from
+
+
+@dataclass(slots=True)
+class Member:
+    kind: str
+    agency: str
+    management: str | None
+    parents: tuple[str, ...]
+    policy_id: str
+    depth: int
+
+
+class Subtree:
+    """Some units and all their descendants, parents first. Raises CycleError on a cycle."""
+
+    def __init__(self, tx: Transaction, tenant: int, tops: Collection[str]) -> None:
+        self._tx, self._tenant = tx, tenant
+        found: dict[str, Member] = {}
+        siblings: dict[str, tuple[str, ...]] = {}
+        with tx.cursor("subtree") as cursor:
+            cursor.execute(
+                f"""SELECT u.id, kind, agency, management::text, {PARENTS}, policy_id, depth
+                    FROM ({descendants_sql(tenant, tops)}) s, LATERAL (
+                        SELECT * FROM units WHERE tenant = {tenant} AND id = s.id OFFSET 0) u"""
+            )
+            for rows in read_ahead(cursor, RUN_SIZE):
+                for unit_id, kind, agency, management, above, policy_id, depth in rows:
+                    if (parents := siblings.get(above)) is None:
+                        parents = siblings[above] = tuple(above.split())
+                    found[unit_id] = Member(
+                        sys.intern(kind), sys.intern(agency), management, parents, policy_id, depth
+                    )
+        self._parents = {parent for parents in siblings.values() for parent in parents}
+        order = parents_first({unit_id: member.parents for unit_id, member in found.items()})
+        self.members = {unit_id: found[unit_id] for unit_id in order}
+
+    def __iter__(self) -> Iterator[tuple[str, Member]]:
+        return iter(self.members.items())
+
+    def refresh(self, rules: Rules) -> dict[str, str]:
+        """Computes each policy again and stores it. Returns the former policy of those that differ.
+
+        The caller drops those with `drop_former`, once it no longer needs them.
+        """
+        outside = self._tx.execute(
+            f"SELECT id, policy_id, depth FROM units WHERE tenant = %s AND id = {ANY_ID}",
+            [self._tenant, uuid_array(self._parents.difference(self.members))],
+        )
+        known = {unit_id: (policy_id, depth) for unit_id, policy_id, depth in outside}
+        maker = PolicyMaker(self._tx, self._tenant, rules, (each for each, _ in known.values()))
+        former: dict[str, str] = {}
+
+        def changed() -> Iterator[str]:
+            for unit_id, unit in self:
+                above, depth = inherited_from(known, unit.parents)
+                is_parent = unit_id in self._parents
+                made = maker.policy_id(unit.kind, unit.agency, unit.management, above, is_parent)
+                if is_parent:
+                    known[unit_id] = (made, depth)
+                if made != unit.policy_id:
+                    former[unit_id] = unit.policy_id
+                if made != unit.policy_id or depth != unit.depth:
+                    unit.policy_id, unit.depth = made, depth
+                    yield unit_id
+
+        def write(run: tuple[list[str], Collection[PolicyRow]]) -> None:
+            unit_ids, policies = run
+            self._rewrite(unit_ids)
+            maker.spool(policies)
+            maker.store()
+
+        write_behind(((run, maker.take_rows()) for run in in_runs(changed(), RUN_SIZE)), write)
+        return former
+
+    def drop_former(self, former: dict[str, str]) -> None:
+        drop_unused(self._tx, self._tenant, set(former.values()))
+
+    def _rewrite(self, unit_ids: list[str]) -> None:
+        units = [self.members[unit_id] for unit_id in unit_ids]
+        self._tx.execute(
+            f"""UPDATE units u SET policy_id = new.policy_id, depth = new.depth
+                FROM unnest({IDS}, {IDS}, (SELECT %s::int[])) new(id, policy_id, depth)
+                WHERE u.tenant = %s AND u.id = new.id""",
+            [
+                uuid_array(unit_ids),
+                uuid_array([unit.policy_id for unit in units]),
+                f"{{{','.join([str(unit.depth) for unit in units])}}}",
+                self._tenant,
+            ],
+        )
