@@ -45,13 +45,14 @@ def invented(version, random):
                 element.set(expanded(key), text(kind))
         if shape.kind:
             element.text = text(shape.kind)
-        slot = shape.start
-        while moves := [each for each in slot.moves.values() if _may_add(each, element, depth)]:
-            wanted = [each for each in moves if each.name in ALWAYS and not _has(element, each)]
+        slot, added = shape.start, set()
+        while moves := [each for each in slot.moves.values() if _may_add(each, added, depth)]:
+            wanted = [each for each in moves if each.name in ALWAYS and each.name not in added]
             if slot.may_end and random.random() < (0 if wanted and depth < 3 else 0.15):
                 break
             reach = moves.index(wanted[0]) + 1 if wanted else 4
             slot = random.choice(moves[:reach] if random.random() < 0.9 or wanted else moves)
+            added.add(slot.name)
             fill(etree.SubElement(element, namespace + slot.name), slot.shape, depth + 1)
 
     root = etree.Element(namespace + "ArchiveTransfer", nsmap={None: version.namespace})
@@ -65,11 +66,7 @@ def invented(version, random):
     return etree.tostring(root)
 
 
-def _has(element, slot):
-    return element.find("{*}" + slot.name) is not None
-
-
-def _may_add(slot, element, depth):
+def _may_add(slot, added, depth):
     too_deep = slot.name == "ArchiveUnit" and depth > 3
-    repeated = slot.shape.name == "string" and not slot.is_list and _has(element, slot)
+    repeated = slot.name in added and slot.shape.name == "string" and not slot.is_list
     return slot.standard and not too_deep and not repeated

@@ -41,9 +41,14 @@ def operation_from_row(row: Sequence[Any]) -> pb.Operation:
     )
 
 
-def read_operation(tx: Transaction, tenant: int, operation_id: str) -> pb.Operation | None:
+def read_operation(
+    tx: Transaction, tenant: int, operation_id: str, only: tuple[str, list[Any]] | None = None
+) -> pb.Operation | None:
+    """`only` is a further condition on `operations`, with its values."""
+    condition, values = only or ("true", [])
     row = tx.execute(
-        f"SELECT {COLUMNS} FROM operations WHERE tenant = %s AND id = %s", [tenant, operation_id]
+        f"SELECT {COLUMNS} FROM operations WHERE tenant = %s AND id = %s AND {condition}",
+        [tenant, operation_id, *values],
     ).fetchone()
     if row is None:
         return None
@@ -69,8 +74,9 @@ def write_findings(
         salted = os.urandom(_SALT_LENGTH) + finding.to_proto().SerializeToString()
         head = (tenant, operation_id, position, finding.code, int(finding.severity))
         rows.append((*head, salted, _digest(salted)))
-    columns = "tenant, operation_id, position, code, severity, salted_text, digest"
-    copy_rows(tx, f"findings ({columns})", rows)
+    if rows:
+        columns = "tenant, operation_id, position, code, severity, salted_text, digest"
+        copy_rows(tx, f"findings ({columns})", rows)
 
 
 def erase_findings(tx: Transaction, tenant: int, operation_id: str) -> None:

@@ -34,10 +34,7 @@ def visible_to(call: Call) -> tuple[str, list[Any]]:
 
 def find_operation(tx: Transaction, call: Call, operation_id: str) -> pb.Operation:
     """The operation, if the caller may see it."""
-    condition, values = visible_to(call)
-    query = f"SELECT FROM operations WHERE {condition} AND id = %s"
-    seen = tx.execute(query, [*values, operation_id]).rowcount
-    if not seen or not (operation := logbook.read_operation(tx, call.tenant, operation_id)):
+    if not (operation := logbook.read_operation(tx, call.tenant, operation_id, visible_to(call))):
         raise not_found(f'There is no operation "{operation_id}" in tenant {call.tenant}.', "id")
     return operation
 
