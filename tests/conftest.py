@@ -1,8 +1,10 @@
 """One real platform for each process that runs tests. Each test gets a tenant of its own."""
 
+import gc
 import itertools
 import os
 import signal
+import sys
 from functools import partial
 
 import psycopg
@@ -34,6 +36,9 @@ for variable in [name for name in os.environ if name.startswith("CHARTRIER_")]:
 
 # Hundreds of processes are started, and each would compile the product afresh.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+# The modules and the collected tests live to the end, and are not worth scanning so often.
+gc.set_threshold(50_000, 20, 50)
 
 # A shell ignores Ctrl-C in its background jobs, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from chartrier.local.postgres import UNPRIVILEGED
+
 ROOT = Path(__file__).parents[2]
 PATH = os.pathsep.join(
     [str(Path(sys.executable).parent), "/usr/lib/postgresql/15/bin", os.environ["PATH"]]
@@ -25,10 +27,9 @@ def without_root(otherwise=pytest.skip):
     """The words to put before a command that must not run as root."""
     if os.geteuid() != 0:
         return ["env"]
-    prefix = [shutil.which("unshare"), "--user", "--map-user=1000", "--map-group=1000"]
-    if not prefix[0] or subprocess.run([*prefix, "true"], capture_output=True).returncode:
+    if not shutil.which("unshare") or subprocess.run([*UNPRIVILEGED, "true"]).returncode:
         otherwise("root cannot give up its rights here: it takes unshare, and user namespaces")
-    return prefix
+    return UNPRIVILEGED
 
 
 def run(name, *arguments, env=None, **options):

@@ -97,10 +97,8 @@ def _in_words(fault: ErrorDetails) -> str:
 
 
 def _serve_one(name: str) -> None:
-    from chartrier.runtime import server
     from chartrier.runtime.ports import StartError
     from chartrier.runtime.schema import SchemaError
-    from chartrier.runtime.service import find_service
 
     try:
         with explaining_start_failures():
@@ -109,6 +107,9 @@ def _serve_one(name: str) -> None:
 
                 run()
             else:
+                from chartrier.runtime import server
+                from chartrier.runtime.service import find_service
+
                 server.run(find_service(name))
     except (SchemaError, StartError) as error:
         raise CommandError(str(error)) from None

@@ -43,7 +43,7 @@ class Child:
 
     @property
     def is_running(self) -> bool:
-        return self._process.poll() is None
+        return self.status is None
 
     @property
     def status(self) -> int | None:

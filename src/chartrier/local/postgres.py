@@ -19,7 +19,7 @@ from chartrier.local.child import Child, LaunchError
 
 MAJOR_VERSION = "18"
 _USER = "chartrier"
-_UNPRIVILEGED = ["unshare", "--user", "--map-user=1000", "--map-group=1000"]
+UNPRIVILEGED = ["unshare", "--user", "--map-user=1000", "--map-group=1000"]
 # A socket's whole path has about 100 bytes at most.
 _SOCKET_FOLDER_LENGTH = 80
 _RECOVERY_SECONDS = 60
@@ -129,9 +129,9 @@ class Postgres:
         if self.folder.exists() and (owner := self.folder.stat().st_uid):
             return [], owner
         if shutil.which("unshare"):
-            trial = subprocess.run([*_UNPRIVILEGED, "true"], capture_output=True)
+            trial = subprocess.run([*UNPRIVILEGED, "true"], capture_output=True)
             if not trial.returncode:
-                return _UNPRIVILEGED, None
+                return UNPRIVILEGED, None
         return [], pwd.getpwnam("nobody").pw_uid
 
     @cached_property
