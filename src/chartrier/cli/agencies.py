@@ -6,10 +6,9 @@ import typer
 from google.protobuf.field_mask_pb2 import FieldMask
 
 from chartrier.cli.connection import Connected
-from chartrier.cli.options import Id, command
+from chartrier.cli.options import Change, Id, command
 from chartrier.cli.referential import (
     Assignments,
-    Change,
     InputFile,
     Search,
     add_version_commands,

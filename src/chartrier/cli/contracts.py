@@ -7,10 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from chartrier.cli.connection import Connected
-from chartrier.cli.options import Id, command
+from chartrier.cli.options import Change, Id, command
 from chartrier.cli.referential import (
     Assignments,
-    Change,
     InputFile,
     Search,
     add_version_commands,

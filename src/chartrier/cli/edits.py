@@ -8,7 +8,14 @@ from google.protobuf.struct_pb2 import Struct
 
 from chartrier.cli.connection import Connected
 from chartrier.cli.final_actions import FinalAction, StorageAction, final_actions
-from chartrier.cli.options import BuiltBy, DryRun, Repeated, RequestId, Threshold, command, option
+from chartrier.cli.options import (
+    BuiltBy,
+    Change,
+    Repeated,
+    Threshold,
+    command,
+    option,
+)
 from chartrier.cli.selection import Selected
 from chartrier.cli.terminal import CommandError
 from chartrier.cli.words import enum_value
@@ -134,22 +141,20 @@ def _rule(flag: str, text: str) -> RuleReference:
 def edit(
     terminal: Connected,
     selection: Selected,
+    change: Change,
     content: Annotated[Struct, BuiltBy(_content)],
     management: Annotated[pb.ManagementEdit, BuiltBy(_management)],
     etag: Annotated[str, typer.Option(help="Only if this one unit has not changed since.")] = "",
     threshold: Threshold = 0,
-    dry_run: DryRun = False,
-    request_id: RequestId = "",
 ) -> None:
     """Change the description or the rules of every selected unit, or of none."""
     request = pb.EditUnitsRequest(
-        request_id=request_id,
         selection=selection,
         content=content,
         management=management,
         threshold=threshold,
-        dry_run=dry_run,
         etag=etag,
+        **change,
     )
     terminal.finish(terminal.client.access.EditUnits(request).operation)
 
@@ -158,19 +163,17 @@ def edit(
 def move(
     terminal: Connected,
     selection: Selected,
+    change: Change,
     old: Annotated[Repeated, option("--from", "ID", "A parent to remove.")] = None,
     new: Annotated[Repeated, option("--to", "ID", "A parent to add.")] = None,
     threshold: Threshold = 0,
-    dry_run: DryRun = False,
-    request_id: RequestId = "",
 ) -> None:
     """Remove and add parents of the selected units, whole or not at all."""
     request = pb.MoveUnitsRequest(
-        request_id=request_id,
         selection=selection,
         remove_parent_ids=old,
         add_parent_ids=new,
         threshold=threshold,
-        dry_run=dry_run,
+        **change,
     )
     terminal.finish(terminal.client.access.MoveUnits(request).operation)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from chartrier.cli.connection import Connected
-from chartrier.cli.options import DryRun, RequestId, Threshold, command
+from chartrier.cli.options import Change, Threshold, command
 from chartrier.cli.selection import Selected
 from chartrier.client import pages
 from chartrier.v1 import access_pb2 as pb
@@ -20,6 +20,7 @@ Rule = Annotated[str, typer.Option("--rule", metavar="ID", help="A hold rule of 
 def place(
     terminal: Connected,
     selection: Selected,
+    change: Change,
     rule: Rule,
     reason: Annotated[str, typer.Option(help="Why the units are held.")] = "",
     owner: Annotated[str, typer.Option(help="Who asks for it.")] = "",
@@ -33,12 +34,9 @@ def place(
         bool, typer.Option("--cover-descendants", help="Also hold those that would escape it.")
     ] = False,
     threshold: Threshold = 0,
-    dry_run: DryRun = False,
-    request_id: RequestId = "",
 ) -> None:
     """Protect the selected units and their descendants from any elimination."""
     request = pb.PlaceHoldRequest(
-        request_id=request_id,
         selection=selection,
         rule_id=rule,
         start_date=start_date,
@@ -51,7 +49,7 @@ def place(
         ),
         cover_descendants=cover_descendants,
         threshold=threshold,
-        dry_run=dry_run,
+        **change,
     )
     terminal.finish(terminal.client.access.PlaceHold(request).operation)
 
@@ -61,20 +59,18 @@ def place(
 def lift(
     terminal: Connected,
     selection: Selected,
+    change: Change,
     rule: Rule,
     reason: Annotated[str, typer.Option(help="Why it is lifted; kept in the lifecycle.")] = "",
     threshold: Threshold = 0,
-    dry_run: DryRun = False,
-    request_id: RequestId = "",
 ) -> None:
     """Remove a hold from the selected units that declare it."""
     request = pb.LiftHoldRequest(
-        request_id=request_id,
         selection=selection,
         rule_id=rule,
         reason=reason,
         threshold=threshold,
-        dry_run=dry_run,
+        **change,
     )
     terminal.finish(terminal.client.access.LiftHold(request).operation)
 

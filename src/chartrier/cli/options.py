@@ -54,6 +54,14 @@ class BuiltBy:
     build: Callable[..., Any]
 
 
+def _change(dry_run: DryRun = False, request_id: RequestId = "") -> dict[str, Any]:
+    return {"dry_run": dry_run, "request_id": request_id}
+
+
+Change = Annotated[dict[str, Any], BuiltBy(_change)]
+"""The fields of every request that can be tried as a dry run."""
+
+
 def command(function: Callable[..., None]) -> Callable[..., None]:
     """Spreads each `BuiltBy` parameter into its options, for Typer to read."""
     own = [inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)]

@@ -6,10 +6,9 @@ import typer
 
 from chartrier.cli.connection import Connected
 from chartrier.cli.files import save
-from chartrier.cli.options import Id, OptionalOutput, command
+from chartrier.cli.options import Change, Id, OptionalOutput, command
 from chartrier.cli.referential import (
     Assignments,
-    Change,
     InputFile,
     Search,
     add_version_commands,

@@ -12,17 +12,13 @@ from google.protobuf.message import Message
 
 from chartrier.cli.connection import Connected
 from chartrier.cli.files import save
-from chartrier.cli.options import BuiltBy, DryRun, OptionalOutput, RequestId, command
+from chartrier.cli.options import BuiltBy, OptionalOutput, command
 from chartrier.cli.terminal import CommandError, Terminal
 from chartrier.cli.words import bare, enum_value, moment
 from chartrier.client import pages
 from chartrier.client.connection import MESSAGE_LIMIT
 from chartrier.v1 import referential_pb2 as pb
 from chartrier.v1 import version_pb2
-
-
-def _change(dry_run: DryRun = False, request_id: RequestId = "") -> dict[str, Any]:
-    return {"dry_run": dry_run, "request_id": request_id}
 
 
 def _search(
@@ -34,8 +30,6 @@ def _search(
     return {"query": search, "version": version, "page_size": 1000}
 
 
-Change = Annotated[dict[str, Any], BuiltBy(_change)]
-"""The fields that every changing request has."""
 Search = Annotated[dict[str, Any], BuiltBy(_search)]
 """The fields that every list request has."""
 InputFile = Annotated[Path, typer.Argument(metavar="FILE")]

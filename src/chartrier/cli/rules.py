@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 from chartrier.cli.connection import Connected
-from chartrier.cli.options import Id, command
+from chartrier.cli.options import Change, Id, command
 from chartrier.cli.referential import (
-    Change,
     InputFile,
     Search,
     add_version_commands,

@@ -6,8 +6,8 @@ import typer
 
 from chartrier.cli.connection import Connected
 from chartrier.cli.final_actions import FinalAction, StorageAction, final_actions
-from chartrier.cli.options import command
-from chartrier.cli.referential import Assignments, Change, add_version_commands, assign, show_entry
+from chartrier.cli.options import Change, command
+from chartrier.cli.referential import Assignments, add_version_commands, assign, show_entry
 from chartrier.v1 import referential_pb2 as pb
 from chartrier.v1.tenant_pb2 import TenantSettings
 from chartrier.v1.version_pb2 import PART_SETTINGS
