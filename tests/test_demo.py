@@ -96,8 +96,8 @@ def test_the_elimination_keeps_a_parent_for_its_child_and_detaches_a_shared_file
 def test_the_register_counts_what_came_in_what_went_and_what_remains(story):
     register = {agency: cells[:4] for agency, *cells in rows(story, 5)}
 
-    assert register["FINANCES"] == ["12", "2", "10", "5"]
-    assert register["TRAVAUX"] == ["4", "2", "2", "1"]
+    assert register["FINANCES"] == ["13", "2", "11", "5"]
+    assert register["TRAVAUX"] == ["5", "2", "3", "1"]
 
 
 def test_the_demo_leaves_nothing_behind(story, scratch):
@@ -146,4 +146,4 @@ def test_the_sample_loads_into_an_empty_tenant_and_only_once(client):
     with pytest.raises(DemoError, match="ingest contract"):
         load_sample(client)
 
-    assert len(list(client.units(Selection(all=True)))) == 19
+    assert len(list(client.units(Selection(all=True)))) == 21

@@ -3,7 +3,9 @@
 import io
 import json
 from collections.abc import Callable
+from datetime import UTC, datetime
 from pathlib import Path
+from string import Template
 
 from chartrier.client import Client
 from chartrier.packing.kinds import Kind
@@ -51,7 +53,9 @@ def load_sample(client: Client, on_step: Callable[[str, Operation], object] | No
     plan, _ = read_plan(SAMPLE / "filing-plan.csv")
     plan.attach(plan.root_ids, _titled("Finances communales"))
     finish("filing plan", _send(client, plan, Kind.FILING_PLAN, "FINANCES"))
-    for transfer in json.loads((SAMPLE / "transfers.json").read_bytes()):
+    # Last year's records are not due yet, whenever the demo is run.
+    transfers = Template((SAMPLE / "transfers.json").read_text("utf-8"))
+    for transfer in json.loads(transfers.substitute(year=datetime.now(UTC).year - 1)):
         agency = transfer["Agency"]
         finish(f"transfer from {agency}", _send(client, _outline(transfer), Kind.SIP, agency))
 
@@ -76,6 +80,8 @@ def _outline(transfer: Json) -> Outline:
     def add(unit: Json, parent_id: str | None) -> None:
         title, group_id = unit["Title"], groups.get(unit.get("File"))
         content = {"DescriptionLevel": "Item" if group_id else "File", "Title": [title]}
+        if dates := unit.get("Dates"):
+            content |= {"StartDate": dates[0], "EndDate": dates[-1]}
         management = read_management(unit.get("Management", {}))
         ids[title] = unit_id = outline.add(content, parent_id, management, group_id)
         for parent in unit.get("Under", ()):
