@@ -89,7 +89,9 @@ def test_an_import_gives_its_errors_by_line_and_a_dry_run_changes_nothing(visito
     form = visitor.get("/referential/rules")
 
     refused = form.submit("Import", file=f"{good}APP-2,AppraisalRule,Long,,1,CENTURY\n".encode())
-    assert refused.rows[0].startswith('Error Line 3 RuleMeasurement sent.csv "CENTURY"')
+    assert refused.rows[0].startswith(
+        'Error Line 3 RuleMeasurement sent.csv Value missing or not valid "CENTURY"'
+    )
     tried = refused.submit("Dry run", file=good.encode())
     assert "The dry run passed" in tried.text and "No entry" in tried.text
 

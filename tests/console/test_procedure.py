@@ -43,7 +43,9 @@ def test_the_procedure_goes_from_analysis_to_certificate(archive, review):
 
 
 def test_a_unit_left_out_of_the_review_is_not_eliminated(archive, review):
-    narrowed = review.submit("Leave them out of this result", ticked=archive.id("Receipt"))
+    narrowed = review.submit(
+        "Leave the ticked units out of this result", ticked=archive.id("Receipt")
+    )
     assert narrowed.hits == ["Invoice", "Disputed"]
 
     narrowed.follow("Eliminate without approval").submit("Destroy for good", count="1")
@@ -122,11 +124,12 @@ def test_an_elimination_is_paused_found_by_its_lock_and_resumed(
         running = visitor.get("/elimination/confirm?all=yes").submit("Destroy for good", count="2")
         stalls.until_waiting()
         assert running.tree.xpath("//progress") and b'http-equiv="refresh"' in running.data
-        running.submit("Pause")
+        assert "will stop as soon as" in running.submit("Pause").text
     operation = archive.client.wait(Operation(id=running.url.rpartition("/")[2]))
 
-    paused = visitor.get("/logbook").follow("Elimination", "/p")
+    paused = visitor.get("/logbook").follow("See the operation", "/p")
     assert (paused.url, "Paused" in paused.text) == (running.url, True)
+    assert "no other elimination or move can start" in paused.text
     paused.submit("Resume")
     assert archive.done(operation).counts["deleted"] == 2
     assert "The lock is free" in visitor.get("/logbook").text

@@ -180,4 +180,7 @@ def test_contradictory_final_actions_are_found_before_any_analysis(archive, visi
     found = visitor.get("/search").submit("Search", contradictory="yes")
 
     assert found.hits == ["Both"]
-    assert found.submit("Leave them out of this result", ticked=archive.id("Both")).hits == []
+    assert (
+        found.submit("Leave the ticked units out of this result", ticked=archive.id("Both")).hits
+        == []
+    )

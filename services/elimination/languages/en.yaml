@@ -102,7 +102,7 @@ document:
   approved: Approved
   refused: Refused
   recorded_by: recorded by
-  reference: Reference
+  reference: Ref.
   signature: Name, date and signature
   eliminations: Elimination
   under_way: under way

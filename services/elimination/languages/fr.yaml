@@ -75,7 +75,7 @@ document:
   request: Demande
   state: État
   states: {PENDING: En attente de visa, APPROVED: Visée, REFUSED: Refusée}
-  requested: Établie le
+  requested: Demandée le
   by: par
   reference_day: Date de référence
   archival_agency: Service d’archives
@@ -102,7 +102,7 @@ document:
   approved: Accord
   refused: Refus
   recorded_by: saisi par
-  reference: Référence
+  reference: Réf.
   signature: Nom, date et signature
   eliminations: Élimination
   under_way: en cours

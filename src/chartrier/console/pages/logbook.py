@@ -110,16 +110,20 @@ def _titles_on_the_list(elimination: pb.Operation) -> dict[str, str]:
 @pages.post("/operations/<operation_id>")
 def control(operation_id: str) -> ResponseReturnValue:
     logbook = client().operations(operation_id)
+    stopping = None
     match field("order"):
         case "pause":
-            settled(logbook.PauseOperation(pb.PauseOperationRequest(id=operation_id)).operation)
+            stopping = logbook.PauseOperation(pb.PauseOperationRequest(id=operation_id)).operation
         case "resume":
             logbook.ResumeOperation(pb.ResumeOperationRequest(id=operation_id))
         case "cancel":
-            settled(logbook.CancelOperation(pb.CancelOperationRequest(id=operation_id)).operation)
+            stopping = logbook.CancelOperation(pb.CancelOperationRequest(id=operation_id)).operation
         case _:
             abort(400)
-    return redirect(url_for(".operation", operation_id=operation_id), 303)
+    # A step may be long, and the page would look as if the order had been lost.
+    is_slow = stopping and settled(stopping).state == pb.OPERATION_STATE_RUNNING
+    address = url_for(".operation", operation_id=operation_id, stopping="yes" if is_slow else None)
+    return redirect(address, 303)
 
 
 @pages.get("/operations/<operation_id>/report.csv")

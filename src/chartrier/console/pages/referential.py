@@ -106,6 +106,8 @@ def _terms_of(entry: Message) -> Iterator[tuple[str, str]]:
         elif described.enum_type:
             bare_names = (RuleCategory.Name(n).removeprefix("RULE_CATEGORY_") for n in value)
             text = ", ".join(term("RuleCategory", each) for each in bare_names)
+        elif name == "usages":
+            text = ", ".join(term("usage", each) for each in value)
         else:
             text = value if isinstance(value, str) else ", ".join(value)
         if text:

@@ -25,8 +25,12 @@ def transfers() -> ResponseReturnValue:
         header = upload.header_of(field("kind"), size=size, **request_terms())
         return client().ingest.IngestStream(upload.requests_of(header, package, None)).operation
 
-    recent = client().operations("ingest").ListOperations(ListOperationsRequest(page_size=_RECENT))
-    return form_page("transfers.html", start, recent=recent.operations)
+    def recent() -> list[Operation]:
+        """Read by the page, so that it includes a transfer that has just been refused."""
+        listing = ListOperationsRequest(page_size=_RECENT)
+        return list(client().operations("ingest").ListOperations(listing).operations)
+
+    return form_page("transfers.html", start, recent=recent)
 
 
 @pages.get("/transfers/<operation_id>/reply")

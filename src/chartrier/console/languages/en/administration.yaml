@@ -126,6 +126,10 @@ operation:
   pause: Pause
   resume: Resume
   cancel: Cancel the operation
+  done_of: '{done} of {total}'
+  stopping: The operation will stop as soon as its current step has ended.
+  no_undoing: Cancelling brings back nothing that has been destroyed. The report will say what went.
+  keeps_lock: While it is paused, no other elimination or move can start.
 
 finding:
   title: Findings

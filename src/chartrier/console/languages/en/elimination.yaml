@@ -73,7 +73,7 @@ request:
 confirm:
   title: Confirm the elimination
   lead: Units go for good, with the objects that no other unit uses. Each unit is judged again
-    as it goes, so a hold placed meanwhile is honoured.
+    as it goes, so a late hold still protects it.
   see_request: See the request
   count:
   - '{count} unit will be destroyed'

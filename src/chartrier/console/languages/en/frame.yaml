@@ -53,6 +53,7 @@ preferences:
   roles: Your roles here
 
 failure:
+  missing: Not found
   title: This cannot be done
   home: Back to the start
   invalid: The request was not understood.

@@ -53,10 +53,10 @@ selection:
   add: 'Add to the selection:'
   add_units: Ticked units
   add_subtrees: With descendants
-  exclude: Leave them out of this result
+  exclude: Leave the ticked units out of this result
   gathered: What you have gathered
   empty: Empty the selection
-  preview: First units
+  preview: Preview
   see_all: See them all
   actions: Actions
   forecast: See the forecast
@@ -74,6 +74,8 @@ unit:
   - '{count} children'
   search_under: Search this branch
   select: Add to the selection
+  select_subtree: With its descendants
+  edit: Edit
   description: Description
   agencies: Agencies with rights over it
   submission_agency: Submitted by

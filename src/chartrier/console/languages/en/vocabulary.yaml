@@ -72,7 +72,7 @@ OperationState:
 Outcome:
   OK: Succeeded
   WARNING: Warning
-  KO: Refused
+  KO: Failed
   FATAL: Technical failure
 
 Severity:

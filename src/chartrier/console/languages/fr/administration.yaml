@@ -127,6 +127,10 @@ operation:
   pause: Suspendre
   resume: Reprendre
   cancel: Annuler l’opération
+  done_of: '{done} sur {total}'
+  stopping: L’opération s’arrêtera dès la fin de l’étape en cours.
+  no_undoing: L’annulation ne restitue pas ce qui a été détruit. Le rapport en donnera le détail.
+  keeps_lock: Tant qu’elle est suspendue, aucune autre élimination ni aucun reclassement ne peut commencer.
 
 finding:
   title: Constats

@@ -54,6 +54,7 @@ preferences:
   roles: Vos rôles sur ce tenant
 
 failure:
+  missing: Introuvable
   title: Action impossible
   home: Retour à l’accueil
   invalid: La demande n’a pas été comprise.

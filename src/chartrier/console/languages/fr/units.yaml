@@ -53,10 +53,10 @@ selection:
   add: 'Ajouter à la sélection :'
   add_units: Les unités cochées
   add_subtrees: Avec leur descendance
-  exclude: Les exclure de ce résultat
+  exclude: Exclure de ce résultat les unités cochées
   gathered: Ce que vous avez réuni
   empty: Vider la sélection
-  preview: Premières unités
+  preview: Aperçu
   see_all: Tout voir
   actions: Actions
   forecast: Voir la prévision
@@ -75,6 +75,8 @@ unit:
   - '{count} unités enfants'
   search_under: Chercher dans cette branche
   select: Ajouter à la sélection
+  select_subtree: Avec sa descendance
+  edit: Modifier
   description: Description
   agencies: Services ayant des droits
   submission_agency: Service versant
