@@ -6,7 +6,8 @@ from chartrier.client import CallError
 from chartrier.v1 import approval_pb2
 from chartrier.v1.operation_pb2 import OUTCOME_KO, OUTCOME_OK, ListOperationsRequest
 from chartrier.v1.selection_pb2 import Selection
-from tests.support.archive import Archive, codes
+from tests.elimination.procedure import request_destruction
+from tests.support.archive import Archive, ask, codes
 from tests.support.secured import DAY, grant
 from tests.support.units import due, file, unit
 
@@ -84,3 +85,17 @@ def test_a_requester_cannot_approve_by_going_through_the_console(secured, archiv
         return console.wait(console.approval.RecordDecision(decision).operation).outcome
 
     assert (decision_of("max"), decision_of("approver")) == (OUTCOME_KO, OUTCOME_OK)
+
+
+def test_an_approver_controls_its_own_decision(secured, archive, tenant):
+    archive.ingest(unit("Invoice", due(2010)))
+    approver = secured.application("inspector", tenant, "approve", without_contract=True)
+    decision = approval_pb2.RecordDecisionRequest(
+        destruction_request_id=request_destruction(archive),
+        party=approval_pb2.PARTY_CONTROL_AUTHORITY,
+        approved=True,
+    )
+    decided = approver.wait(approver.approval.RecordDecision(decision).operation)
+
+    with pytest.raises(CallError, match="has completed"):
+        ask(approver, "Resume", decided)
