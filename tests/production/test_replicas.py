@@ -218,3 +218,21 @@ def test_through_all_of_this_the_logs_are_json_and_name_no_unit(cluster, tenant)
         log = process.log.read_text()
         assert all("event" in json.loads(line) for line in log.splitlines())
         assert "Invoice" not in log
+
+
+def test_an_object_that_s3_stores_after_its_elimination_is_removed_again(cluster, archive):
+    objects = f"{cluster.prefix}/{archive.client.tenant}/objects"
+    archive.ingest(invoices(2))
+    before = cluster.s3.keys(objects)
+    archive.hold("Invoice 0")
+    archive.eliminate()
+    (gone,) = before - cluster.s3.keys(objects)
+    cluster.s3.under(objects).put(gone, b"Invoice 1\n")
+
+    # A look is then due, and a replica sweeps as it starts.
+    cluster.postgres.execute("UPDATE ingest.uploads SET touch_time = '2000-01-01'")
+    cluster.stop(("ingest", 0))
+    cluster.start(("ingest", 0))
+
+    until(lambda: gone not in cluster.s3.keys(objects))
+    assert_only_the_held_invoice_remains(cluster, archive)
