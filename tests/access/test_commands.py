@@ -75,7 +75,7 @@ def test_edit_hold_and_move_reach_the_archive(archive, cli):
     assert (list(edited.content["Tag"]), edited.parent_ids) == (["a", "b=c"], [archive.id("New")])
     assert archive.rules("File") >= {("APP-5", "2006-01-01"), ("NeedAuthorization", "true")}
     assert "Litigation" in ok(cli("hold", "list", "--all"))
-    assert "hold placed" in ok(cli("units", "history", archive.id("File")))
+    assert "hold placed" in ok(cli("units", "lifecycle", archive.id("File")))
     assert re.search(r"remaining +3 ", ok(cli("register", "detail")))
 
 

@@ -141,7 +141,7 @@ def rules(terminal: Connected, selection: Selected) -> None:
 
 @app.command()
 @command
-def history(terminal: Connected, unit_id: Id) -> None:
+def lifecycle(terminal: Connected, unit_id: Id) -> None:
     """Show a unit's lifecycle: which operation changed what."""
 
     def compact(state: Struct) -> str:

@@ -1,4 +1,4 @@
-"""A unit's page: its description, objects, rules, fate and history."""
+"""A unit's page: its description, objects, rules, fate and lifecycle."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -54,7 +54,7 @@ def unit(unit_id: str) -> str:
     answer = client().access.GetUnit(GetUnitRequest(id=unit_id))
     unit, rules = answer.unit, answer.rules
     below = Subtree(unit_id=unit.id, max_depth=1, descendants_only=True)
-    history = list(_history(unit.id))
+    lifecycle = list(_lifecycle(unit.id))
     content = MessageToDict(unit.content)
     categories = sorted(RuleCategory.values(), key=lambda each: each == RULE_CATEGORY_UNSPECIFIED)
     return render_template(
@@ -69,8 +69,8 @@ def unit(unit_id: str) -> str:
         timeline=draw_timeline(rules.rules, today()),
         why=_why(unit.id),
         children=first_units(Selection(subtrees=[below]), _CHILDREN).units,
-        history=history[::-1],
-        titles=titles_of([*unit.parent_ids, *_former_parents(history)]),
+        lifecycle=lifecycle[::-1],
+        titles=titles_of([*unit.parent_ids, *_former_parents(lifecycle)]),
     )
 
 
@@ -91,13 +91,13 @@ Step = tuple[UnitEvent, dict[str, Any], dict[str, Any]]
 """An event, with the fields that it changed as they were before and after."""
 
 
-def _history(unit_id: str) -> Iterator[Step]:
+def _lifecycle(unit_id: str) -> Iterator[Step]:
     listing = ListUnitEventsRequest(unit_id=unit_id, page_size=1000)
     for page in every_page(client().access.ListUnitEvents, listing):
         for event in page.events:
             yield event, MessageToDict(event.before), MessageToDict(event.after)
 
 
-def _former_parents(history: list[Step]) -> Iterator[str]:
-    for _, before, after in history:
+def _former_parents(lifecycle: list[Step]) -> Iterator[str]:
+    for _, before, after in lifecycle:
         yield from (*before.get("Parents", ()), *after.get("Parents", ()))

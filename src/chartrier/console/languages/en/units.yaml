@@ -80,7 +80,7 @@ unit:
   agencies: Agencies with rights over it
   submission_agency: Submitted by
   physical: Physical item
-  history: History
+  lifecycle: Lifecycle
   changes: What changed
   why: Can it be destroyed?
   no_why: The elimination service does not answer, so this unit’s verdict cannot be given.

@@ -81,7 +81,7 @@ unit:
   agencies: Services ayant des droits
   submission_agency: Service versant
   physical: Objet physique
-  history: Cycle de vie
+  lifecycle: Cycle de vie
   changes: Ce qui a changé
   why: Est-elle éliminable ?
   no_why: 'Le service d’élimination ne répond pas : le statut de cette unité ne peut être donné.'
