@@ -4,13 +4,12 @@ import argparse
 import os
 import platform
 import tempfile
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from statistics import median
 
-from benchmarks import generator, reads, work
+from benchmarks import approval, generator, reads, work
+from benchmarks.figures import against_floors, medians, table, tenfold
 from benchmarks.generator import Shape
 from benchmarks.stand import Stand, Timed
 from benchmarks.work import Measure
@@ -20,28 +19,12 @@ from chartrier.v1.selection_pb2 import Selection
 PARTS = ("small", "worst", "large")
 
 
-def table(title: str, headings: str, rows: Iterable[Iterable[object]]) -> None:
-    print(f"\n## {title}\n\n| {headings} |\n|{'---|' * (headings.count('|') + 1)}", flush=True)
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
-
-
-def against_floors(title: str, measures: Iterable[Measure]) -> None:
-    rounds = defaultdict(list)
-    for measure in measures:
-        rounds[measure.work, measure.target].append(measure)
-    rows = []
-    for (name, target), each in rounds.items():
-        seconds, floor = median(m.seconds for m in each), median(m.floor for m in each)
-        rows.append((name, f"{seconds:.2f} s", f"{floor:.2f} s", f"{seconds / floor:.1f}", target))
-    table(title, "Work | Time | Floor | Times the floor | Target", rows)
-
-
 class Run:
     def __init__(self, scratch: Path, scale: float, rounds: int) -> None:
         self._scratch, self._rounds = scratch, rounds
         self._units, self._files = int(100_000 * scale), int(10_000 * scale)
         self._large_file = int(10**9 * scale)
+        self._small: dict[str, Measure] = {}
 
     @contextmanager
     def _stand(self) -> Iterator[Stand]:
@@ -70,40 +53,40 @@ class Run:
                 yield from self._round(stand, own_policies=own_policies)
 
     def small(self) -> None:
-        title = f"In an archive of {self._units:,} units"
-        against_floors(title, self._on_new_platforms(own_policies=False))
+        self._small = medians(self._on_new_platforms(own_policies=False))
+        against_floors(f"In an archive of {self._units:,} units", self._small)
 
     def worst(self) -> None:
-        against_floors("With a policy for each unit", self._on_new_platforms(own_policies=True))
+        measures = medians(self._on_new_platforms(own_policies=True))
+        against_floors("With a policy for each unit", measures)
 
     def large(self) -> None:
         units, everything = self._units * 10, Selection(all=True)
         rows = []
         with self._stand() as stand:
 
-            def whole(name: str, timed: Timed, peaks: dict[str, int]) -> None:
+            def whole(name: str, run: Callable[[], Timed]) -> float:
+                stand.rest()
+                with stand.peak_memory() as peaks:
+                    seconds, operation = run()
                 memory = ", ".join(f"{service} {size}" for service, size in peaks.items())
-                rows.append((name, f"{timed.seconds:.1f} s", memory))
+                rows.append((name.format_map(operation.counts), f"{seconds:.1f} s", memory))
+                return seconds
 
             package = stand.accession(Shape(units))
-            with stand.peak_memory() as peaks:
-                timed = stand.ingest(package)
-            whole(f"Ingest {units:,} units as one transfer", timed, peaks)
-            stand.rest()
-            with stand.peak_memory() as peaks:
-                timed = work.analyse(stand, everything)
-            whole(f"Analyse all {timed.operation.counts['units']:,}", timed, peaks)
-
+            ingest = whole("Ingest {units:,} units as one transfer", lambda: stand.ingest(package))
+            analysis = whole("Analyse all {units:,}", lambda: work.analyse(stand, everything))
             self._reads(stand)
-            measures = (each for _ in range(self._rounds) for each in self._round(stand))
-            against_floors(f"In an archive of {units:,} units", measures)
-            against_floors(
-                "Ten times as many", [work.elimination(stand, Shape(self._units, all_due=True))]
+            measures = medians(each for _ in range(self._rounds) for each in self._round(stand))
+            against_floors(f"In an archive of {units:,} units", measures, self._small)
+            elimination = work.elimination(stand, Shape(self._units, all_due=True)).seconds
+            ingested, analysed, _, eliminated, *_ = measures.values()
+            tenfold([(ingested, ingest), (analysed, analysis), (eliminated, elimination)])
+            steps = approval.procedure(stand, Shape(self._units, all_due=True))
+            table("Under an approval", "Step | Time", ((s, f"{t:.1f} s") for s, t in steps))
+            whole(
+                "Eliminate {deleted:,} of all {units:,}", lambda: work.eliminate(stand, everything)
             )
-            with stand.peak_memory() as peaks:
-                timed = work.eliminate(stand, everything)
-            counts = timed.operation.counts
-            whole(f"Eliminate {counts['deleted']:,} of all {counts['units']:,}", timed, peaks)
         table("The whole archive", "Work | Time | Peak memory in MB", rows)
 
     def _reads(self, stand: Stand) -> None:

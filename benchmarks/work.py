@@ -12,7 +12,7 @@ from chartrier.v1.elimination_pb2 import AnalyseRequest, EliminateRequest
 from chartrier.v1.selection_pb2 import Selection
 
 DAY = "2026-01-01"
-_NO_LIMIT = 10**9
+NO_LIMIT = 10**9
 
 
 class Measure(NamedTuple):
@@ -24,12 +24,12 @@ class Measure(NamedTuple):
 
 
 def analyse(stand: Stand, selection: Selection) -> Timed:
-    request = AnalyseRequest(selection=selection, date=DAY, threshold=_NO_LIMIT)
+    request = AnalyseRequest(selection=selection, date=DAY, threshold=NO_LIMIT)
     return stand.time(lambda: stand.client.elimination.Analyse(request).operation)
 
 
 def eliminate(stand: Stand, selection: Selection) -> Timed:
-    request = EliminateRequest(selection=selection, date=DAY, threshold=_NO_LIMIT)
+    request = EliminateRequest(selection=selection, date=DAY, threshold=NO_LIMIT)
     return stand.time(lambda: stand.client.elimination.Eliminate(request).operation)
 
 

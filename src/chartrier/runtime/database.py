@@ -40,6 +40,8 @@ def conninfo(schema: str, settings: DatabaseSettings) -> str:
         # A frozen replica must not keep a tenant's graph locked against holds.
         "idle_in_transaction_session_timeout": int(settings.idle_transaction_seconds * 1000),
         "jit": "off",
+        # Cursors are read to their end. A plan made for the first rows might walk a whole index.
+        "cursor_tuple_fraction": 1,
         # Every query starts from a key. A plan cached while a table was small, as those of
         # foreign keys are, would go on scanning it once it is large.
         "enable_seqscan": "off",

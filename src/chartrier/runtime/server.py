@@ -16,11 +16,13 @@ from grpc_reflection.v1alpha import reflection
 
 from chartrier.client.connection import MESSAGE_LIMIT, addresses_from
 from chartrier.runtime.logs import configure_logs
+from chartrier.runtime.memory import give_back_memory
 from chartrier.runtime.metrics import MetricsPort, count_operations
 from chartrier.runtime.outages import note_outage, outage_of
 from chartrier.runtime.ports import busy, open_port, require_protected
 from chartrier.runtime.schema import Schema
 from chartrier.runtime.service import Runtime, Service
+from chartrier.runtime.stalls import StalledSessions
 from chartrier.runtime.traces import configure_traces
 from chartrier.runtime.worker import Worker
 
@@ -39,6 +41,7 @@ _OPTIONS = [
     # Clients then look the name up again and find new replicas. Calls under way go on.
     ("grpc.max_connection_age_ms", 300_000),
 ]
+_GIVE_BACK_SECONDS = 2
 _COUNT_SECONDS = 5
 _RESERVED_CALLS = 32
 """For the other services and for probes, on top of the public calls."""
@@ -69,7 +72,11 @@ def run(service: Service[Any]) -> None:
     server, health_servicer = _listen(runtime, address)
     worker = Worker(runtime.operations, runtime.database, settings)
     worker.start()
-    for seconds, chore in [(settings.worker_timeout_seconds / 4, worker.rescue), *runtime.chores]:
+    stalled = StalledSessions(runtime.database, settings.idle_transaction_seconds)
+    runtime.every(settings.worker_timeout_seconds / 4, worker.rescue)
+    runtime.every(settings.idle_transaction_seconds / 4, stalled.end)
+    runtime.every(_GIVE_BACK_SECONDS, give_back_memory)
+    for seconds, chore in runtime.chores:
         threading.Thread(target=_repeat, args=(chore, seconds, stopping), daemon=True).start()
 
     # A signal may land on any thread, and Python runs its handler only when this one wakes.

@@ -1,0 +1,38 @@
+"""Frees the locks of a replica that froze in the middle of a statement.
+
+PostgreSQL ends a transaction that stays idle, but not one that waits for the rest of a COPY, or for
+its rows to be read. Such a session would keep a tenant's graph locked against holds.
+"""
+
+from datetime import datetime
+
+import structlog
+
+from chartrier.runtime.database import Database
+
+log = structlog.get_logger()
+
+_WAITING = """FROM pg_stat_activity a
+    WHERE datname = current_database() AND usename = current_user
+      AND application_name = current_setting('application_name')
+      AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite')
+      AND query_start < clock_timestamp() - make_interval(secs => %s)
+      AND EXISTS (SELECT FROM pg_locks WHERE pid = a.pid AND locktype = 'advisory' AND granted)"""
+
+
+class StalledSessions:
+    def __init__(self, database: Database, seconds: float) -> None:
+        self._database, self._seconds = database, seconds
+        self._suspects: set[tuple[int, datetime]] = set()
+
+    def end(self) -> None:
+        """Those found twice running: once, it could be a slow query that has just ended."""
+        with self._database.transaction() as tx:
+            waiting = set(tx.execute(f"SELECT pid, query_start {_WAITING}", [self._seconds]))
+            for session in waiting & self._suspects:
+                log.warning("ending a stalled session")
+                tx.execute(
+                    f"SELECT pg_terminate_backend(pid) {_WAITING} AND pid = %s AND query_start = %s",
+                    [self._seconds, *session],
+                )
+        self._suspects = waiting
