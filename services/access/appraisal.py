@@ -6,12 +6,12 @@ from typing import Any
 from chartrier.ids import ID_BYTES, pack, split, unpack
 from chartrier.internal.v1 import appraisal_pb2 as pb
 from chartrier.retention.management import UnitKind
-from chartrier.runtime.database import uuid_array
+from chartrier.runtime.database import ANY_ID, uuid_array
 from chartrier.runtime.retention_messages import KIND_NUMBERS, iso
 from chartrier.v1.selection_pb2 import Selection
 
 from .cases import basis_of
-from .graph import PARENTS, ancestors_sql, descendants_sql
+from .graph import PARENTS, ancestors_sql, children_of, descendants_sql
 from .selection import select
 from .view import UNITS, View, among
 
@@ -28,12 +28,9 @@ def remaining_parents(view: View, runs: Iterable[bytes]) -> Iterator[bytes]:
     going = set(split(packed))
     anchors = []
     for run in split(packed, _IDS_A_QUERY):
-        rows = view.tx.execute(
-            """SELECT parent_id, string_agg(uuid_send(child_id), '') FROM links
-               WHERE tenant = %s AND parent_id = ANY(%s::uuid[]) GROUP BY parent_id""",
-            [view.tenant, uuid_array(unpack(run))],
-        )
-        anchors += [parent for parent, below in rows if not going.issuperset(split(below))]
+        for parent, below in children_of(view.tx, view.tenant, uuid_array(unpack(run))):
+            if not going.issuperset(split(pack(below.split()))):
+                anchors.append(parent)
     above = ancestors_sql(view.tenant, f"SELECT unnest('{uuid_array(anchors)}'::uuid[])")
     for rows_above in _in_runs(view, above):
         yield b"".join(going.intersection(split(pack(row[0] for row in rows_above))))
@@ -61,7 +58,7 @@ def describe_units(view: View, packed: bytes) -> pb.DescribeUnitsResponse:
         for unit_id, title, start, end, agency, policy_id, group_id, objects, size in rows
     ]
     texts = view.tx.execute(
-        "SELECT id, text FROM policies WHERE tenant = %s AND id = ANY(%s::uuid[])",
+        f"SELECT id, text FROM policies WHERE tenant = %s AND id = {ANY_ID}",
         [view.tenant, uuid_array({unit.policy_id for unit in units})],
     ).fetchall()
     names = view.published.agencies

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from chartrier.errors import invalid
-from chartrier.runtime.database import uuid_array
+from chartrier.runtime.database import ANY_ID, uuid_array
 from chartrier.runtime.store import ObjectStore
 from chartrier.seda.delivery import delivery_chunks
 from chartrier.seda.records import DataObject, Group, Header, Json, Link, ManagementMetadata, Unit
@@ -88,7 +88,7 @@ class Dip:
         }
         extras: dict[str, Json | None] = dict(
             view.tx.execute(
-                "SELECT id, extras FROM object_groups WHERE tenant = %s AND id = ANY(%s::uuid[])",
+                f"SELECT id, extras FROM object_groups WHERE tenant = %s AND id = {ANY_ID}",
                 [view.tenant, uuid_array(each.group_id for each in new.values())],
             ).fetchall()
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from chartrier.runtime.database import Transaction, lock, uuid_array
+from chartrier.runtime.database import ANY_ID, Transaction, lock, uuid_array
 
 
 def lock_graph(tx: Transaction, tenant: int, *, shared: bool = False) -> None:
@@ -11,6 +11,15 @@ def lock_graph(tx: Transaction, tenant: int, *, shared: bool = False) -> None:
     Read parents, groups and rules after taking it, and call no other service while holding it.
     """
     lock(tx, f"graph {tenant}", shared=shared)
+
+
+def children_of(tx: Transaction, tenant: int, unit_ids: str) -> list[tuple[str, str]]:
+    """Each unit of a `uuid_array` that has children, with their ids between spaces."""
+    return tx.execute(
+        f"""SELECT parent_id, string_agg(child_id::text, ' ') FROM links
+            WHERE tenant = %s AND parent_id = {ANY_ID} GROUP BY parent_id""",
+        [tenant, unit_ids],
+    ).fetchall()
 
 
 def descendants_sql(

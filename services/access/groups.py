@@ -7,7 +7,7 @@ from typing import Any
 from chartrier.ids import as_uuid
 from chartrier.internal.v1.deposit_pb2 import DepositTerms, NewObject
 from chartrier.retention.management import UnitKind
-from chartrier.runtime.database import copy_rows, uuid_array
+from chartrier.runtime.database import ANY_ID, copy_rows, uuid_array
 from chartrier.runtime.findings import Finding
 
 from .attachment import KIND_NAMES, StoredUnit
@@ -38,7 +38,7 @@ class Groups:
         named = [*adding.values(), *map(as_uuid, transfer.shared_groups.values())]
         # Locked, so that two deposits that add to one group number their versions in turn.
         rows = transfer.tx.execute(
-            """SELECT id, agency FROM object_groups WHERE tenant = %s AND id = ANY(%s::uuid[])
+            f"""SELECT id, agency FROM object_groups WHERE tenant = %s AND id = {ANY_ID}
                ORDER BY id FOR NO KEY UPDATE""",
             [transfer.tenant, uuid_array(filter(None, named))],
         )
@@ -82,8 +82,8 @@ class Groups:
         transfer, terms = self._transfer, self._terms
         taken: dict[tuple[str, str], set[int]] = defaultdict(set)
         for group_id, usage, version in transfer.tx.execute(
-            """SELECT group_id, usage, version FROM objects
-               WHERE tenant = %s AND group_id = ANY(%s::uuid[])""",
+            f"""SELECT group_id, usage, version FROM objects
+               WHERE tenant = %s AND group_id = {ANY_ID}""",
             [transfer.tenant, uuid_array(self.joined.values())],
         ):
             taken[group_id, usage].add(version)
@@ -122,7 +122,7 @@ class Groups:
         copy_rows(tx, f"objects ({_OBJECT_COLUMNS})", self._object_rows())
         if self._added:
             users = tx.execute(
-                "SELECT id, group_id FROM units WHERE tenant = %s AND group_id = ANY(%s::uuid[])",
+                f"SELECT id, group_id FROM units WHERE tenant = %s AND group_id = {ANY_ID}",
                 [tenant, uuid_array(self._added)],
             )
             events = [Event(unit, {}, {"Objects": self._added[group]}) for unit, group in users]

@@ -10,7 +10,7 @@ from chartrier.ids import as_uuid
 from chartrier.retention.graph import CycleError
 from chartrier.retention.management import UnitKind
 from chartrier.runtime import logbook
-from chartrier.runtime.database import copy_rows, uuid_array
+from chartrier.runtime.database import ANY_ID, copy_rows, uuid_array
 from chartrier.runtime.findings import Finding
 from chartrier.runtime.service import Runtime
 from chartrier.runtime.work import Refused, Work
@@ -95,8 +95,7 @@ def _move(settings: AccessSettings, work: Work[MoveUnitsRequest], view: View) ->
 
     tx, tenant, moved = view.tx, view.tenant, [event.unit_id for event in events]
     tx.execute(
-        """DELETE FROM links
-           WHERE tenant = %s AND child_id = ANY(%s::uuid[]) AND parent_id = ANY(%s::uuid[])""",
+        f"DELETE FROM links WHERE tenant = %s AND child_id = {ANY_ID} AND parent_id = {ANY_ID}",
         [tenant, uuid_array(moved), uuid_array(removed)],
     )
     new_links = (

@@ -4,7 +4,7 @@ import hashlib
 from itertools import islice
 
 from chartrier.ids import as_uuid
-from chartrier.runtime.database import Database, uuid_array
+from chartrier.runtime.database import ANY_ID, Database, uuid_array
 from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.store import ObjectStore, object_key, objects_prefix
 from chartrier.runtime.work import Work
@@ -76,7 +76,7 @@ def check_files(work: Audit, database: Database, store: ObjectStore) -> None:
 
 
 def _known(database: Database, tenant: int, table: str, column: str, ids: list[str]) -> set[str]:
-    query = f"SELECT {column} FROM {table} WHERE tenant = %s AND {column} = ANY(%s::uuid[])"
+    query = f"SELECT {column} FROM {table} WHERE tenant = %s AND {column} = {ANY_ID}"
     with database.transaction() as tx:
         return {found for (found,) in tx.execute(query, [tenant, uuid_array(ids)])}
 

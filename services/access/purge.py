@@ -1,7 +1,7 @@
 """The compare-and-delete: the only place where anything leaves the archive."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from chartrier.ids import pack, unpack
@@ -12,7 +12,7 @@ from chartrier.runtime.store import ObjectStore, object_key
 
 from .answers import store_answer, stored_answer
 from .fence import pass_fence
-from .graph import lock_graph
+from .graph import children_of, lock_graph
 from .paused_changes import erase_requests_about
 from .policies import drop_unused
 from .register import Volume, forget_emptied, record_line
@@ -28,7 +28,6 @@ class _Candidate(NamedTuple):
     agency: str
     ingest_id: str
     objects: int
-    children: int
 
 
 def purge(tx: Transaction, call: Call, request: PurgeRequest) -> PurgeResponse:
@@ -45,24 +44,23 @@ def purge(tx: Transaction, call: Call, request: PurgeRequest) -> PurgeResponse:
     }
     view = View(tx, call)
     same_basis = view.published.basis_version == request.basis_version
-    parents = _parents_of(tx, tenant, judged_on)
-    children_gone: dict[str, int] = defaultdict(int)
-    changed, with_new_objects, with_children, doomed = [], [], [], []
-    for unit in _children_first(tx, tenant, judged_on):
+    unit_ids = uuid_array(sorted(judged_on))
+    children = dict(children_of(tx, tenant, unit_ids))
+    changed, with_new_objects, with_children = [], [], []
+    doomed: dict[str, _Candidate] = {}
+    for unit in _children_first(tx, tenant, unit_ids):
         if not same_basis or unit.policy_id != judged_on[unit.id]:
             changed.append(unit.id)
         elif request.check_objects and unit.objects != request.object_counts.get(unit.id, 0):
             with_new_objects.append(unit.id)
-        elif unit.children > children_gone[unit.id]:
+        elif unit.id in children and not doomed.keys() >= set(children[unit.id].split()):
             with_children.append(unit.id)
         else:
-            doomed.append(unit)
-            for parent in parents[unit.id]:
-                children_gone[parent] += 1
+            doomed[unit.id] = unit
 
-    view.require_deleting([unit.id for unit in doomed])
-    erase_requests_about(tx, tenant, [unit.id for unit in doomed])
-    answer = _delete(tx, tenant, request.operation_id, doomed)
+    view.require_deleting(doomed)
+    erase_requests_about(tx, tenant, doomed)
+    answer = _delete(tx, tenant, request.operation_id, doomed.values())
     answer.changed_unit_ids = pack(changed)
     answer.with_new_objects_unit_ids = pack(with_new_objects)
     answer.with_children_unit_ids = pack(with_children)
@@ -70,41 +68,31 @@ def purge(tx: Transaction, call: Call, request: PurgeRequest) -> PurgeResponse:
     return answer
 
 
-def _children_first(tx: Transaction, tenant: int, unit_ids: Collection[str]) -> list[_Candidate]:
+def _children_first(tx: Transaction, tenant: int, unit_ids: str) -> Iterator[_Candidate]:
     rows = tx.execute(
         f"""SELECT id, policy_id, group_id, agency, ingest_id,
                CASE WHEN group_id IS NULL THEN 0 ELSE (
                    SELECT count(*) FROM objects WHERE tenant = u.tenant AND group_id = u.group_id)
-               END,
-               (SELECT count(*) FROM links WHERE tenant = u.tenant AND parent_id = u.id)
+               END
            FROM units u WHERE tenant = %s AND id = {ANY_ID} ORDER BY depth DESC, id""",
-        [tenant, uuid_array(unit_ids)],
+        [tenant, unit_ids],
     )
-    return list(map(_Candidate._make, rows))
-
-
-def _parents_of(tx: Transaction, tenant: int, unit_ids: Collection[str]) -> dict[str, list[str]]:
-    parents = defaultdict(list)
-    for child, parent in tx.execute(
-        f"SELECT child_id, parent_id FROM links WHERE tenant = %s AND child_id = {ANY_ID}",
-        [tenant, uuid_array(unit_ids)],
-    ).fetchall():
-        parents[child].append(parent)
-    return parents
+    return map(_Candidate._make, rows.fetchall())
 
 
 def _delete(
-    tx: Transaction, tenant: int, operation_id: str, units: list[_Candidate]
+    tx: Transaction, tenant: int, operation_id: str, units: Collection[_Candidate]
 ) -> PurgeResponse:
     # Only the links to parents are deleted. One to a child would make the foreign key refuse.
-    these = [tenant, uuid_array(unit.id for unit in units)]
-    for table, column in (
-        ("links", "child_id"),
-        ("unit_events", "unit_id"),
-        ("descriptions", "unit_id"),
-        ("units", "id"),
-    ):
-        tx.execute(f"DELETE FROM {table} WHERE tenant = %s AND {column} = {ANY_ID}", these)
+    these = "ANY((SELECT %(ids)s::uuid[])::uuid[]) AND tenant = %(tenant)s"
+    unit_ids = [unit.id for unit in units]
+    tx.execute(
+        f"""WITH links AS (DELETE FROM links WHERE child_id = {these}),
+                 events AS (DELETE FROM unit_events WHERE unit_id = {these}),
+                 descriptions AS (DELETE FROM descriptions WHERE unit_id = {these})
+            DELETE FROM units WHERE id = {these}""",
+        {"tenant": tenant, "ids": uuid_array(sorted(unit_ids))},
+    )
     drop_unused(tx, tenant, {unit.policy_id for unit in units})
 
     used = {unit.group_id for unit in units if unit.group_id}
@@ -138,7 +126,7 @@ def _delete(
         record_line(tx, tenant, ingest_id, operation_id, Volume(*change))
     forget_emptied(tx, tenant, lost)
     return PurgeResponse(
-        deleted_unit_ids=pack(unit.id for unit in units),
+        deleted_unit_ids=pack(unit_ids),
         deleted_group_ids=pack(group_ids),
         detached_group_ids=pack(sorted(used.difference(group_ids))),
         deleted_objects=len(objects),

@@ -10,7 +10,7 @@ import orjson
 from google.protobuf.message import Message
 
 from chartrier.retention.management import UnitKind
-from chartrier.runtime.database import uuid_array
+from chartrier.runtime.database import ANY_ID, uuid_array
 from chartrier.runtime.paging import Page
 from chartrier.runtime.retention_messages import KIND_NUMBERS, management_message
 from chartrier.v1 import unit_pb2 as pb
@@ -127,7 +127,7 @@ def etag_of(content: str, management: str | None) -> str:
 def titles_of(view: View, unit_ids: Collection[str]) -> dict[str, str]:
     """Of those that the caller may see."""
     rows = view.tx.execute(
-        "SELECT unit_id, title FROM descriptions WHERE tenant = %s AND unit_id = ANY(%s::uuid[])",
+        f"SELECT unit_id, title FROM descriptions WHERE tenant = %s AND unit_id = {ANY_ID}",
         [view.tenant, uuid_array(view.visible(unit_ids))],
     )
     return dict(rows.fetchall())

@@ -10,7 +10,7 @@ from chartrier.errors import forbidden, not_found
 from chartrier.ids import as_uuid
 from chartrier.internal.v1.publication_pb2 import PublishedContract
 from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database, Transaction, uuid_array
+from chartrier.runtime.database import ANY_ID, Database, Transaction, uuid_array
 from chartrier.runtime.fields import today
 from chartrier.runtime.retention_messages import category_from
 from chartrier.v1.retention_pb2 import RuleCategory
@@ -110,7 +110,8 @@ class View:
             above = ancestors_sql(self.tenant, "SELECT u.id")
             inside = f"EXISTS ({above} WHERE id = ANY('{uuid_array(place.tops)}'::uuid[]))"
         elif (small := self.small_subtree(place.tops)) is not None:
-            inside = among(small)
+            # In the open, the list is hashed when other conditions lead the way.
+            inside = f"u.id = ANY('{uuid_array(small)}'::uuid[])"
         else:
             # Written so that it is always hashed. As a join, it could be read again for each unit.
             below = descendants_sql(self.tenant, place.tops)
@@ -173,7 +174,7 @@ def viewing(database: Database, call: Call) -> Iterator[View]:
 
 def among(unit_ids: Iterable[str]) -> str:
     """The condition that `u` is one of these units. The ids must be known to be UUIDs."""
-    return f"u.id = ANY('{uuid_array(unit_ids)}'::uuid[])"
+    return f"u.id = {ANY_ID}" % f"'{uuid_array(unit_ids)}'"
 
 
 def _uuids(texts: Iterable[str]) -> list[str]:

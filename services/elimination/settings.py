@@ -13,7 +13,7 @@ class EliminationSettings(Settings):
         10_000, ge=1, description="The most units in an elimination that gives no threshold."
     )
     elimination_batch_size: int = Field(
-        2000,
+        5000,
         ge=1,
         description="Units deleted in one transaction, during which rules cannot change.",
     )

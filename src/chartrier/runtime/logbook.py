@@ -3,12 +3,11 @@
 import hashlib
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
 from typing import Any
 
 import orjson
 
-from chartrier.runtime.database import Transaction, copy_rows, lock, one
+from chartrier.runtime.database import Transaction, copy_rows, in_runs, lock, one
 from chartrier.runtime.findings import Finding
 from chartrier.v1 import operation_pb2 as pb
 
@@ -89,8 +88,7 @@ def erase_findings(tx: Transaction, tenant: int, operation_id: str) -> None:
 def write_report(
     tx: Transaction, tenant: int, operation_id: str, entries: Iterable[pb.ReportEntry]
 ) -> None:
-    remaining = iter(entries)
-    for position, page in enumerate(iter(lambda: list(islice(remaining, _REPORT_PAGE)), [])):
+    for position, page in enumerate(in_runs(entries, _REPORT_PAGE)):
         tx.execute(
             "INSERT INTO report_pages VALUES (%s, %s, %s, %s)",
             [

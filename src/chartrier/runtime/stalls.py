@@ -31,8 +31,6 @@ class StalledSessions:
             waiting = set(tx.execute(f"SELECT pid, query_start {_WAITING}", [self._seconds]))
             for session in waiting & self._suspects:
                 log.warning("ending a stalled session")
-                tx.execute(
-                    f"SELECT pg_terminate_backend(pid) {_WAITING} AND pid = %s AND query_start = %s",
-                    [self._seconds, *session],
-                )
+                query = f"SELECT pg_terminate_backend(pid) {_WAITING}"
+                tx.execute(f"{query} AND pid = %s AND query_start = %s", [self._seconds, *session])
         self._suspects = waiting
