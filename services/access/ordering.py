@@ -101,8 +101,9 @@ class _Order:
         """The tenant's next few thousand units, each tested in turn until the page is full."""
         tenant = self._selected.view.tenant
         tests = " AND ".join(self._selected.tests)
+        # If the planner saw the limit, it could take it for the whole tenant, and sort that.
         tables = f"""(SELECT * FROM units u WHERE tenant = {tenant} AND {self._past}
-                      ORDER BY id LIMIT {_WINDOW}) u"""
+                      ORDER BY id LIMIT (SELECT {_WINDOW})) u"""
         for alias, row in (
             ("p", f"policies WHERE tenant = {tenant} AND id = u.policy_id"),
             ("d", f"descriptions WHERE tenant = {tenant} AND unit_id = u.id"),

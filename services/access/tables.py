@@ -44,10 +44,8 @@ _table(
         ["tenant", "group_id"], ["object_groups.tenant", "object_groups.id"], name="units_group"
     ),
     sa.Index("units_by_policy", "policy_id", "tenant"),
-    sa.Index("units_by_ingest", "ingest_id", "tenant"),
-    sa.Index(
-        "units_by_group", "group_id", "tenant", postgresql_where=sa.text("group_id IS NOT NULL")
-    ),
+    sa.Index("units_by_ingest", "ingest_id"),
+    sa.Index("units_by_group", "group_id", postgresql_where=sa.text("group_id IS NOT NULL")),
     sa.Index("units_roots", "tenant", "id", postgresql_where=sa.text("depth = 0")),
 )
 

@@ -232,11 +232,11 @@ def upgrade() -> None:
     op.create_index(
         "units_by_group",
         "units",
-        ["group_id", "tenant"],
+        ["group_id"],
         unique=False,
         postgresql_where=sa.text("group_id IS NOT NULL"),
     )
-    op.create_index("units_by_ingest", "units", ["ingest_id", "tenant"], unique=False)
+    op.create_index("units_by_ingest", "units", ["ingest_id"], unique=False)
     op.create_index("units_by_policy", "units", ["policy_id", "tenant"], unique=False)
     op.create_index(
         "units_roots",
