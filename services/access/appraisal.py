@@ -41,7 +41,7 @@ def describe_units(view: View, packed: bytes) -> pb.DescribeUnitsResponse:
         f"""SELECT u.id, d.title, d.start_date, d.end_date, u.agency, u.policy_id, u.group_id,
                    volume.objects, volume.bytes
             FROM {UNITS} CROSS JOIN {_VOLUME.format("u")}
-            WHERE {among(unpack(packed))} AND {view.shows(few=True)} ORDER BY u.id"""
+            WHERE {among(unpack(packed))} AND {view.shows()} ORDER BY u.id"""
     )
     units = [
         pb.DescribedUnit(
@@ -106,6 +106,7 @@ def read_family(view: View, given_id: str) -> Iterator[pb.ReadFamilyResponse]:
     (unit_id,) = view.require_units([given_id], "unit_id")
     yield pb.ReadFamilyResponse(basis=basis_of(view, 1), unit_id=unit_id)
     above = ancestors_sql(view.tenant, f"SELECT '{unit_id}'::uuid")
+    below = descendants_sql(view.tenant, [unit_id])
     for rows in _in_runs(
         view,
         f"""SELECT u.id, d.title, u.kind, u.agency, u.management::text, {PARENTS} FROM {UNITS}
@@ -119,9 +120,10 @@ def read_family(view: View, given_id: str) -> Iterator[pb.ReadFamilyResponse]:
                    count(*) FILTER (WHERE shown),
                    substr(string_agg(uuid_send(id), '' ORDER BY id) FILTER (WHERE shown),
                           1, {_EXAMPLES * ID_BYTES})
-            FROM (SELECT u.id, u.policy_id, {view.shows(below_visible=True)} AS shown FROM {UNITS}
+            FROM (SELECT u.id, u.policy_id, {view.shows(below, below_visible=True)} AS shown
+                  FROM {UNITS}
                   WHERE u.tenant = {view.tenant} AND u.id <> '{unit_id}'
-                    AND u.id = ANY(ARRAY({descendants_sql(view.tenant, [unit_id])}))) below
+                    AND u.id = ANY(ARRAY({below}))) below
             GROUP BY policy_id""",
     ):
         yield pb.ReadFamilyResponse(

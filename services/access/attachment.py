@@ -106,7 +106,7 @@ class Attachment:
 
     def _is_allowed(self, target: StoredUnit) -> bool:
         allowed = Place(frozenset(filter(None, map(as_uuid, self._terms.attachment_root_ids))))
-        return bool(self._read(f"{among([target.id])} AND {self._view.at(allowed, few=True)}"))
+        return bool(self._read(f"{among([target.id])} AND {self._view.at(allowed)}"))
 
     def _contract_parent(self) -> StoredUnit | None:
         terms = self._terms

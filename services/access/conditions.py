@@ -5,14 +5,16 @@ from datetime import date
 
 from chartrier.errors import invalid
 from chartrier.retention.management import FINAL_ACTIONS
+from chartrier.runtime.database import uuid_array
 from chartrier.runtime.retention_messages import category_from, kind_from
 from chartrier.seda.dates import date_span
 from chartrier.v1 import selection_pb2 as pb
 from chartrier.v1.retention_pb2 import ReasonType, VerdictStatus
 
 from .fields import field_condition
+from .graph import is_in
 from .policies import ACTION_COLUMNS, END_COLUMNS
-from .view import View
+from .view import UNITS, View
 
 _DEEPEST = 16
 _MOST = 200
@@ -128,13 +130,25 @@ class ConditionWriter:
         view = self._view
         if not view.hides_units:
             return "u.depth = 0"
-        # The inner `u` and `p` are the parent's, which is what the contract's condition reads.
-        return f"""NOT EXISTS (
-            SELECT FROM (SELECT parent_id FROM links
-                         WHERE tenant = u.tenant AND child_id = u.id) l
-            JOIN units u ON u.id = l.parent_id
-            LEFT JOIN policies p ON p.tenant = u.tenant AND p.id = u.policy_id
-            WHERE {view.shows()})"""
+        # Any other visible unit has a parent in the contract's places, which its terms show too.
+        tops = uuid_array(top for place in view.places if place.wanted for top in place.tops)
+        candidates = f"""SELECT unnest('{tops}'::uuid[])
+            UNION SELECT id FROM units WHERE tenant = {view.tenant} AND depth = 0
+            UNION SELECT child_id FROM policies p,
+                LATERAL (SELECT id FROM units
+                         WHERE tenant = p.tenant AND policy_id = p.id OFFSET 0) hidden,
+                LATERAL (SELECT child_id FROM links
+                         WHERE tenant = p.tenant AND parent_id = hidden.id OFFSET 0) l
+            WHERE p.tenant = {view.tenant} AND ({view.shows_policy()}) IS NOT TRUE"""
+        # The innermost `u` and `p` are the parent's, which is what the contract's condition reads.
+        roots = f"""SELECT u.id FROM {UNITS}
+            WHERE u.id = ANY(ARRAY({candidates})) AND {view.shows_anywhere()} AND NOT EXISTS (
+                SELECT FROM (SELECT parent_id FROM links
+                             WHERE tenant = u.tenant AND child_id = u.id OFFSET 0) l
+                JOIN units u ON u.id = l.parent_id
+                LEFT JOIN policies p ON p.tenant = u.tenant AND p.id = u.policy_id
+                WHERE {view.shows()} OFFSET 0)"""
+        return is_in("u.id", roots)
 
 
 def _is(test: str, wanted: bool) -> str:

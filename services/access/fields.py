@@ -29,8 +29,8 @@ def names_in(path: str) -> list[str]:
 def require_field(view: View, path: str, field: str) -> None:
     """A misspelt field would select nothing, or under `none_of`, everything."""
     if not (names := names_in(path)) or not is_known_field(path):
-        has_it = f"SELECT FROM {UNITS} WHERE {view.shows()} AND {_passes(view, names)} LIMIT 1"
-        if not names or not view.tx.execute(has_it).rowcount:
+        having_it = f"FROM {UNITS} WHERE {_passes(view, names)}"
+        if not names or not view.shows_any(having_it):
             raise invalid(field, f'"{path}" is not a field of SEDA, nor of any stored unit.')
 
 

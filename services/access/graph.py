@@ -45,6 +45,25 @@ def descendants_sql(
                SELECT DISTINCT id FROM below"""
 
 
+def descendants_towards_sql(tenant: int, tops: Collection[str], goal: str) -> str:
+    """As `descendants_sql`, but it goes down only through the ancestors of what `goal` selects.
+
+    So it gives all of those that are in the subtrees, at a cost that follows from their number.
+    """
+    parents = f"""SELECT parent_id FROM ({goal}) goal(id), LATERAL (SELECT parent_id FROM links
+                  WHERE tenant = {tenant} AND child_id = goal.id OFFSET 0) l"""
+    return f"""WITH RECURSIVE below(id) AS (SELECT unnest('{uuid_array(set(tops))}'::uuid[])
+                   UNION SELECT child_id FROM below, LATERAL (SELECT child_id FROM links
+                       WHERE tenant = {tenant} AND parent_id = below.id OFFSET 0) l
+                   WHERE {is_in("below.id", ancestors_sql(tenant, parents))})
+               SELECT id FROM below"""
+
+
+def is_in(column: str, query: str) -> str:
+    """Written so that it is always hashed. As a join, the query could be run again for each row."""
+    return f"(({column} IN (SELECT unnest(ARRAY({query})))) IS TRUE)"
+
+
 def ancestors_sql(tenant: int, start: str) -> str:
     """A query for the ids that `start` selects and those above them, each once."""
     return f"""WITH RECURSIVE above(id) AS ({start} UNION SELECT parent_id FROM above, LATERAL (

@@ -44,7 +44,7 @@ def _by_climbing(selected: Selected, order: "_Order", page: Page) -> list[Row] |
     if not selected.places:
         return order.first(page.limit)
     view = selected.view
-    is_placed = " AND ".join(view.at(place, few=True) for place in selected.places)
+    is_placed = " AND ".join(view.at(place) for place in selected.places)
     for count in (page.limit + page.limit // 4, _CLIMBED_AT_MOST):
         rows = order.first(count)
         placed = view.tx.execute(

@@ -145,7 +145,7 @@ def _child_counts(view: View, unit_ids: Collection[str]) -> Mapping[str, int]:
     children = f"l.tenant = {view.tenant} AND l.parent_id = ANY('{uuid_array(unit_ids)}'::uuid[])"
     query = f"SELECT parent_id, count(*) FROM links l WHERE {children}"
     if view.hides_units:
-        shown = view.shows(below_visible=True)
+        shown = view.shows(f"SELECT child_id FROM links l WHERE {children}", below_visible=True)
         query += f" AND EXISTS (SELECT FROM {UNITS} WHERE u.id = l.child_id AND {shown})"
     return dict(view.tx.execute(f"{query} GROUP BY parent_id").fetchall())
 

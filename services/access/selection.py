@@ -41,7 +41,8 @@ class Selected:
     @property
     def sql(self) -> str:
         """What follows `SELECT ...`. It ends in a condition, which `AND ...` can narrow."""
-        return self.wherever(self.view.at(place) for place in self.places)
+        within = f"SELECT u.id {self.wherever()}"
+        return self.wherever(self.view.at(place, within) for place in self.places)
 
     def wherever(self, more: Iterable[str] = ()) -> str:
         """As `sql`, without the places."""
@@ -81,7 +82,7 @@ def select(view: View, selection: Selection) -> Selected:
     tests, places = [view.shows_anywhere()], view.places
     named = _named(view, selection.unit_ids, selection.subtrees, "selection.")
     if 0 < len(selection.unit_ids) < FEW and not selection.subtrees:
-        tests, places = [view.shows(few=True)], []
+        tests, places = [view.shows()], []
     if selection.ingest_ids:
         _require_ingests(view, selection.ingest_ids)
         tests.append(f"u.ingest_id = ANY({view.literal(list(selection.ingest_ids))}::text[])")
@@ -156,13 +157,9 @@ def _require_ingests(view: View, ingest_ids: Sequence[str]) -> None:
         [view.tenant, list(ingest_ids)],
     )
     found = {ingest_id for (ingest_id,) in rows}
-    if found and view.hides_units:
-        rows = view.tx.execute(
-            f"""SELECT named.id FROM unnest({view.literal(list(found))}::text[]) named(id),
-                LATERAL (SELECT FROM {UNITS}
-                         WHERE u.ingest_id = named.id AND {view.shows()} LIMIT 1) shown"""
-        )
-        found = {ingest_id for (ingest_id,) in rows}
+    if view.hides_units:
+        source = f"FROM {UNITS} WHERE u.ingest_id = "
+        found = {each for each in found if view.shows_any(source + view.literal(each))}
     if unknown := set(ingest_ids) - found:
         message = f'No ingest "{min(unknown)}" has stored anything in tenant {view.tenant}.'
         raise not_found(message, "selection.ingest_ids")
@@ -177,8 +174,7 @@ def _analysis_number(view: View, analysis_id: str) -> int:
     if number is not None:
         if view.call.contract_id in ("", made_under):
             return int(number)
-        judged = Selected(view, (view.shows(),), analysis=number)
-        if view.tx.execute(f"SELECT {judged.sql} LIMIT 1").rowcount:
+        if view.shows_any(Selected(view, ("true",), analysis=number).sql):
             return int(number)
     message = f'No analysis "{analysis_id}" has recorded verdicts in tenant {view.tenant}.'
     raise not_found(message, "selection.analysis_id")

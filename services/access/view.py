@@ -15,7 +15,7 @@ from chartrier.runtime.fields import today
 from chartrier.runtime.retention_messages import category_from
 from chartrier.v1.retention_pb2 import RuleCategory
 
-from .graph import ancestors_sql, descendants_sql
+from .graph import ancestors_sql, descendants_sql, descendants_towards_sql, is_in
 from .policies import END_COLUMNS
 from .published import Published
 
@@ -27,6 +27,7 @@ UNITS = """units u
 _NO_CONTRACT = PublishedContract(every_agency=True, every_usage=True, may_write=True)
 FEW = 2000
 """Up to so many units can be named one by one, or each be followed up to its ancestors."""
+_TRIED_FIRST = 20
 
 
 class Place(NamedTuple):
@@ -64,20 +65,31 @@ class View:
     def hides_units(self) -> bool:
         return self.hides_by_place_or_rule or not self.contract.every_agency
 
-    def shows(self, *, few: bool = False, below_visible: bool = False) -> str:
+    def shows(self, within: str = "", *, below_visible: bool = False) -> str:
         """The condition on `UNITS` that visible units pass.
 
-        `few` says that other conditions leave few rows to test; `below_visible`, that they are
-        children of visible units.
+        `within` is as for `at`. `below_visible` says that the units are children of visible ones.
         """
         places = (place for place in self.places if not (below_visible and place.wanted))
-        tests = (self.at(place, few=few) for place in places)
+        tests = (self.at(place, within) for place in places)
         return " AND ".join([self.shows_anywhere(), *tests])
+
+    def shows_any(self, source: str) -> bool:
+        """Whether a visible unit is among those of `source`: a FROM on `UNITS`, with its WHERE."""
+        ids = f"SELECT u.id {source} AND {self.shows_anywhere()}"
+        first = [unit_id for (unit_id,) in self.tx.execute(f"{ids} LIMIT {_TRIED_FIRST}")]
+        if not first or not self.places or self.find(first):
+            return bool(first)
+        return bool(self.tx.execute(f"SELECT {source} AND {self.shows(ids)} LIMIT 1").rowcount)
 
     def shows_anywhere(self) -> str:
         """The part of `shows` that does not depend on `places`."""
+        return f"u.tenant = {self.tenant} AND {self.shows_policy()}"
+
+    def shows_policy(self) -> str:
+        """The condition on the policy `p` of a visible unit."""
         terms = self.contract
-        tests = [f"u.tenant = {self.tenant}", *self._expired(terms.unit_categories)]
+        tests = ["true", *self._expired(terms.unit_categories)]
         if not terms.every_agency:
             agencies = self.literal(list(terms.agencies))
             tests.append(f"(p.agency = '' OR p.agencies && {agencies}::text[])")
@@ -104,18 +116,20 @@ class View:
             return "true"
         return f"{agency} = ANY({self.literal(list(self.contract.agencies))}::text[])"
 
-    def at(self, place: Place, *, few: bool = False) -> str:
-        """The condition that `u` is where it should be. Few units climb; many are looked up."""
-        if few:
+    def at(self, place: Place, within: str = "") -> str:
+        """The condition that `u` is where it should be.
+
+        Each unit is followed up to its ancestors, which suits few. For many, `within` is a query
+        that gives the id of every unit to be tested.
+        """
+        if not within:
             above = ancestors_sql(self.tenant, "SELECT u.id")
             inside = f"EXISTS ({above} WHERE id = ANY('{uuid_array(place.tops)}'::uuid[]))"
         elif (small := self.small_subtree(place.tops)) is not None:
             # In the open, the list is hashed when other conditions lead the way.
             inside = f"u.id = ANY('{uuid_array(small)}'::uuid[])"
         else:
-            # Written so that it is always hashed. As a join, it could be read again for each unit.
-            below = descendants_sql(self.tenant, place.tops)
-            inside = f"((u.id IN (SELECT unnest(ARRAY({below})))) IS TRUE)"
+            inside = is_in("u.id", descendants_towards_sql(self.tenant, place.tops, within))
         return inside if place.wanted else f"NOT {inside}"
 
     def small_subtree(self, tops: frozenset[str]) -> list[str] | None:
@@ -133,7 +147,8 @@ class View:
 
     def find(self, unit_ids: Collection[str]) -> set[str]:
         """Those that exist and that the caller may see."""
-        shown = self.shows(few=len(unit_ids) < FEW)
+        many = "" if len(unit_ids) < FEW else f"SELECT unnest('{uuid_array(unit_ids)}'::uuid[])"
+        shown = self.shows(many)
         rows = self.tx.execute(f"SELECT u.id FROM {UNITS} WHERE {among(unit_ids)} AND {shown}")
         return {unit_id for (unit_id,) in rows}
 

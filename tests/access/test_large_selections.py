@@ -3,8 +3,9 @@
 import pytest
 
 from chartrier.client import pages
+from chartrier.errors import CallError
 from chartrier.v1.access_pb2 import CountUnitsRequest, SearchUnitsRequest
-from chartrier.v1.selection_pb2 import Selection, Subtree
+from chartrier.v1.selection_pb2 import Condition, Selection, Subtree
 from tests.support.units import unit
 
 SIZE = 2700
@@ -65,3 +66,25 @@ def test_a_contract_confines_and_hides_large_subtrees(large):
 
     for seen in (confined, hiding):
         assert listed(seen, Selection(all=True)) == ["Plan", *titles_of("Second")]
+
+
+def test_a_contract_with_large_subtrees_shows_the_same_through_any_selection(large):
+    seen = large.under_contract(
+        RootUnits=[large.id("Third"), large.id("Second")], ExcludedRootUnits=[large.id("Plan")]
+    )
+    third = next(seen.client.units(Selection(unit_ids=[large.id("Third")])))
+    many = [each.id for each in large.client.units(large.subtree("Third"))]
+
+    assert listed(seen, Selection(where=Condition(root=True))) == ["Third"]
+    assert listed(seen, Selection(text="rare")) == ["Third 899", "Third 1799", "Third 2699"]
+    assert listed(seen, Selection(ingest_ids=[third.ingest_id])) == titles_of("Third")
+    assert listed(seen, Selection(unit_ids=many)) == ["Older", *titles_of("Third")]
+    assert third.child_count == SIZE
+
+
+def test_one_hidden_unit_among_thousands_is_not_found(large):
+    seen = large.under_contract(RootUnits=[large.id("First")])
+    ids = [each.id for each in large.client.units(large.subtree("First"))]
+
+    with pytest.raises(CallError, match=large.id("Second 7")):
+        listed(seen, Selection(unit_ids=[*ids, large.id("Second 7")]))
