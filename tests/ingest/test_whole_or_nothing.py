@@ -13,6 +13,7 @@ from chartrier.client.connection import Connection
 from chartrier.ids import id_stem
 from chartrier.local.platform import LocalPlatform, free_ports
 from chartrier.runtime.database import lock
+from chartrier.services.ingest.leftovers import Leftovers
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.ingest_pb2 import IngestHeader, IngestStreamRequest
 from tests.ingest.desk import Desk, codes, is_accepted, warnings
@@ -30,6 +31,7 @@ from tests.ingest.packages import (
 )
 from tests.support.archive import Archive, ask
 from tests.support.platforms import TEST_SETTINGS, kill, start, until
+from tests.support.servicers import assembled
 
 SETTINGS = TEST_SETTINGS | {
     "CHARTRIER_WORKER_TIMEOUT_SECONDS": "10",
@@ -269,6 +271,10 @@ def test_a_frozen_worker_that_wakes_after_a_cancel_changes_nothing(stage, desks,
         assert len(desk.files()) > 1
     early_deposit.open()
     until(early.units)
+    # A stored transfer can be eliminated while its ingest is paused, so its upload must not wait.
+    with assembled(stage.platform, "ingest") as runtime:
+        Leftovers(runtime).sweep()
+    assert ["package" in desk.files() for desk in (early, late)] == [False, True]
     stage.access.failing.clear()
     for desk, operation in started.items():
         ask(others[desk], "Cancel", operation)
