@@ -49,6 +49,9 @@ class Transfer:
 
     def receive(self, batch: pb.DepositBatch) -> None:
         """Descriptions depend on nothing stored, so they are written before any lock is taken."""
+        if not batch.units:
+            # Even an empty batch says that ingest lives, and an idle transaction would be ended.
+            self.tx.execute("SELECT")
         columns = f"tenant, unit_id, content, extras, {DERIVED_COLUMNS}"
         copy_rows(self.tx, f"descriptions ({columns})", map(self._take, batch.units))
         for link in batch.links:
