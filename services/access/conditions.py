@@ -14,7 +14,7 @@ from chartrier.v1.retention_pb2 import ReasonType, VerdictStatus
 from .fields import field_condition
 from .graph import is_in
 from .policies import ACTION_COLUMNS, END_COLUMNS
-from .view import UNITS, View
+from .view import FEW, UNITS, View, one_of
 
 _DEEPEST = 16
 _MOST = 200
@@ -148,7 +148,8 @@ class ConditionWriter:
                 JOIN units u ON u.id = l.parent_id
                 LEFT JOIN policies p ON p.tenant = u.tenant AND p.id = u.policy_id
                 WHERE {view.shows()} OFFSET 0)"""
-        return is_in("u.id", roots)
+        few = [unit_id for (unit_id,) in view.tx.execute(f"{roots} LIMIT {FEW}")]
+        return one_of(few) if len(few) < FEW else is_in("u.id", roots)
 
 
 def _is(test: str, wanted: bool) -> str:

@@ -219,10 +219,12 @@ class _Deposit:
         transfer, trailer = self._transfer, self._trailer
         transfer.tx.execute(
             """INSERT INTO deposits (tenant, ingest_id, answer, agency, submission_agency,
-                                     contract_id, metadata) VALUES (%s, %s, %s, %s, %s, %s, %s)""",
+                                     contract_id, metadata, lowest_unit_id, highest_unit_id)
+               VALUES (%s, %s, %s, %s, %s, %s, %s, %s, %s)""",
             [
                 *(transfer.tenant, transfer.ingest_id, answer.SerializeToString(), self._agency),
                 *(trailer.submission_agency, trailer.terms.contract_id),
                 (self._agency and trailer.metadata_json.decode()) or None,
+                *(min(transfer.units, default=None), max(transfer.units, default=None)),
             ],
         )

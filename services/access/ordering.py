@@ -69,6 +69,15 @@ def _lowest_id(selected: Selected) -> str | None:
     return None if crossing.rowcount else min(tops)
 
 
+def _span_of_ids(selected: Selected) -> str:
+    """An ingest is one run of ids, and a page need not read those around it."""
+    view = selected.view
+    ends = f"""SELECT unnest(ARRAY[lowest_unit_id, highest_unit_id]) FROM deposits
+               WHERE tenant = {view.tenant} AND lowest_unit_id IS NOT NULL
+                 AND ingest_id = ANY({view.literal(list(selected.ingest_ids))}::text[])"""
+    return f"u.id BETWEEN ({ends} ORDER BY 1 LIMIT 1) AND ({ends} ORDER BY 1 DESC LIMIT 1)"
+
+
 class _Order:
     def __init__(self, selected: Selected, page: Page, order_by: str, lowest: str = "") -> None:
         name, _, direction = " ".join(order_by.split()).partition(" ")
@@ -76,10 +85,12 @@ class _Order:
             message = f'"{order_by}" is no order. Use {", ".join(_SORT_KEYS)}, with " desc" or not.'
             raise invalid("order_by", message)
         self._selected, self.is_by_id = selected, not name
-        keys = [_SORT_KEYS[name], "u.id"] if name else ["u.id"]
+        keys = [_SORT_KEYS[name], "u.id"] if name else [selected.id_column]
         self._columns = f"u.id, {keys[0]}, {'v.message' if selected.has_analysis else 'NULL'}"
         self._order = ", ".join(f"{key} {direction}" for key in keys)
         self._past = f"u.id >= '{lowest}'" if lowest else "true"
+        if self.is_by_id and selected.ingest_ids:
+            self._past += f" AND {_span_of_ids(selected)}"
         shape: Any = tuple[UUID, str] if name in ("", "title") else tuple[UUID, date]
         if after := page.after(shape):
             last = ", ".join(map(selected.view.literal, after[: len(keys)][::-1]))

@@ -27,8 +27,7 @@ class Selected:
     named: str = ""
     """A query for the ids from which the selection starts, unless it starts from the tenant."""
     analysis: int | None = None
-    is_narrowed: bool = False
-    """It is within some ingests or an analysis, whose index leads to its units."""
+    ingest_ids: tuple[str, ...] = ()
     tops: frozenset[str] = frozenset()
     """If `named` is nothing but whole subtrees, their tops."""
     matching: str = ""
@@ -39,6 +38,16 @@ class Selected:
         return self.analysis is not None
 
     @property
+    def is_narrowed(self) -> bool:
+        """It is within some ingests or an analysis, whose index leads to its units."""
+        return bool(self.ingest_ids) or self.has_analysis
+
+    @property
+    def id_column(self) -> str:
+        """The units' ids, in the table whose index has them in order."""
+        return "uv.unit_id" if self.has_analysis else "u.id"
+
+    @property
     def sql(self) -> str:
         """What follows `SELECT ...`. It ends in a condition, which `AND ...` can narrow."""
         within = f"SELECT u.id {self.wherever()}"
@@ -46,21 +55,21 @@ class Selected:
 
     def wherever(self, more: Iterable[str] = ()) -> str:
         """As `sql`, without the places."""
-        tables = UNITS
-        if start := self.named or ("" if self.is_narrowed else self.matching):
+        tenant, tables, tests = self.view.tenant, UNITS, [*self.tests, *more]
+        start = self.named or ("" if self.is_narrowed else self.matching)
+        if start or self.has_analysis:
             # Each unit is looked up from its id. The planner is given no other way, since it
             # cannot guess the size of a subtree, and might read one again for each row of a join.
-            unit = f"SELECT * FROM units WHERE tenant = {self.view.tenant} AND id = named.id"
-            tables = tables.replace(
-                "units u", f"({start}) named CROSS JOIN LATERAL ({unit} OFFSET 0) u", 1
-            )
+            first = f"({start}) named" if start else "unit_verdicts uv"
+            unit = f"""SELECT * FROM units
+                       WHERE tenant = {tenant} AND id = {"named.id" if start else "uv.unit_id"}"""
+            tables = tables.replace("units u", f"{first} CROSS JOIN LATERAL ({unit} OFFSET 0) u", 1)
         if self.has_analysis:
-            tables += f"""
-                JOIN unit_verdicts uv ON uv.tenant = u.tenant AND uv.analysis = {self.analysis}
-                                      AND uv.unit_id = u.id
-                LEFT JOIN verdicts v ON v.tenant = u.tenant AND v.analysis = {self.analysis}
-                                     AND v.number = uv.verdict"""
-        return f"FROM {tables} WHERE {' AND '.join([*self.tests, *more])}"
+            tests.append(f"uv.tenant = {tenant} AND uv.analysis = {self.analysis}")
+            tables += " JOIN unit_verdicts uv ON uv.unit_id = u.id" if start else ""
+            tables += f""" LEFT JOIN verdicts v ON v.tenant = {tenant}
+                           AND v.analysis = {self.analysis} AND v.number = uv.verdict"""
+        return f"FROM {tables} WHERE {' AND '.join(tests)}"
 
     def count(self) -> int:
         return int(one(self.view.tx.execute(f"SELECT count(*) {self.sql}"))[0])
@@ -99,9 +108,9 @@ def select(view: View, selection: Selection) -> Selected:
     exclusions = (selection.excluded_unit_ids, selection.excluded_subtrees)
     if excluded := _named(view, *exclusions, "selection.excluded_"):
         tests.append(f"u.id NOT IN (SELECT unnest(ARRAY({excluded})))")
-    is_narrowed = bool(selection.ingest_ids or selection.analysis_id)
+    ingest_ids = tuple(selection.ingest_ids)
     return Selected(
-        view, tuple(tests), tuple(places), named, analysis, is_narrowed, _tops(selection), matching
+        view, tuple(tests), tuple(places), named, analysis, ingest_ids, _tops(selection), matching
     )
 
 

@@ -162,6 +162,9 @@ _table(
     column("submission_agency", sa.Text, server_default=""),
     column("contract_id", sa.Text, server_default=""),
     column("metadata", JSONB, nullable=True),
+    # Where a page of its units starts looking, and where it can stop.
+    column("lowest_unit_id", sa.Uuid, nullable=True),
+    column("highest_unit_id", sa.Uuid, nullable=True),
 )
 
 # Totals are sums of these lines, so deposits of one agency never wait on a shared row.

@@ -126,8 +126,7 @@ class View:
             above = ancestors_sql(self.tenant, "SELECT u.id")
             inside = f"EXISTS ({above} WHERE id = ANY('{uuid_array(place.tops)}'::uuid[]))"
         elif (small := self.small_subtree(place.tops)) is not None:
-            # In the open, the list is hashed when other conditions lead the way.
-            inside = f"u.id = ANY('{uuid_array(small)}'::uuid[])"
+            inside = one_of(small)
         else:
             inside = is_in("u.id", descendants_towards_sql(self.tenant, place.tops, within))
         return inside if place.wanted else f"NOT {inside}"
@@ -190,6 +189,11 @@ def viewing(database: Database, call: Call) -> Iterator[View]:
 def among(unit_ids: Iterable[str]) -> str:
     """The condition that `u` is one of these units. The ids must be known to be UUIDs."""
     return f"u.id = {ANY_ID}" % f"'{uuid_array(unit_ids)}'"
+
+
+def one_of(unit_ids: Iterable[str]) -> str:
+    """As `among`, for a short list. The planner sees it, and so can hash it or start from it."""
+    return f"u.id = ANY('{uuid_array(unit_ids)}'::uuid[])"
 
 
 def _uuids(texts: Iterable[str]) -> list[str]:

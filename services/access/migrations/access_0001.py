@@ -41,6 +41,8 @@ def upgrade() -> None:
         sa.Column("submission_agency", sa.Text(), server_default="", nullable=False),
         sa.Column("contract_id", sa.Text(), server_default="", nullable=False),
         sa.Column("metadata", postgresql.JSONB(astext_type=sa.Text()), nullable=True),
+        sa.Column("lowest_unit_id", sa.Uuid(), nullable=True),
+        sa.Column("highest_unit_id", sa.Uuid(), nullable=True),
         sa.PrimaryKeyConstraint("tenant", "ingest_id"),
     )
     op.create_table(
