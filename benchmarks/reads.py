@@ -70,8 +70,8 @@ class Reader:
             )
             return Condition(rule=rule)
 
-        def under(tops: list[str]) -> object:
-            return self._page(subtrees=[Subtree(unit_id=choice(tops))])
+        def under(tops: list[str], order_by: str = "") -> object:
+            return self._page(order_by, subtrees=[Subtree(unit_id=choice(tops))])
 
         return {
             "A first page by a common word": lambda: self._page(text=choice(WORDS[:50])),
@@ -79,10 +79,17 @@ class Reader:
             "A first page by subtree, a series": lambda: under(self._series),
             "A first page by subtree, an accession": lambda: under(self._accessions),
             "A first page by due date": lambda: self._page(where=due()),
+            "A series by title, with its total": lambda: under(self._series, "title"),
+            "The roots that the contract shows": lambda: self._page(where=Condition(root=True)),
         }
 
-    def _page(self, **fields: Any) -> object:
-        request = SearchUnitsRequest(selection=Selection(**fields), page_size=PAGE_SIZE)
+    def _page(self, order_by: str = "", **fields: Any) -> object:
+        request = SearchUnitsRequest(
+            selection=Selection(**fields),
+            page_size=PAGE_SIZE,
+            order_by=order_by,
+            with_total=bool(order_by),
+        )
         if not (page := self._access.SearchUnits(request)).units:
             raise SystemExit(f"A search found nothing: {request}")
         return page

@@ -3,6 +3,7 @@
 import json
 import re
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import count
@@ -65,7 +66,11 @@ class Stand:
         return Timed(watch.seconds, operation)
 
     def ingest(self, package: Path, kind: str = "sip") -> Timed:
-        return self.time(lambda: self.client.transfer(package, kind=kind))
+        """From the upload to the last byte of the reply."""
+        with Stopwatch() as watch:
+            _, operation = self.time(lambda: self.client.transfer(package, kind=kind))
+            deque(self.client.reply(operation.id), maxlen=0)
+        return Timed(watch.seconds, operation)
 
     def accession(self, shape: Shape) -> Path:
         """A new package, which hangs under the first agency's plan."""

@@ -19,8 +19,8 @@ Row = tuple[Any, ...]
 
 _SORT_KEYS = {
     "title": "d.sort_title",
-    "start_date": f"coalesce(d.start_date, '{date.max}')",
-    "end_date": f"coalesce(d.end_date, '{date.max}')",
+    "start_date": "coalesce(d.start_date, '{undated}')",
+    "end_date": "coalesce(d.end_date, '{undated}')",
 }
 _WINDOW = 5000
 _CLIMBED_AT_MOST = 2500
@@ -85,7 +85,8 @@ class _Order:
             message = f'"{order_by}" is no order. Use {", ".join(_SORT_KEYS)}, with " desc" or not.'
             raise invalid("order_by", message)
         self._selected, self.is_by_id = selected, not name
-        keys = [_SORT_KEYS[name], "u.id"] if name else [selected.id_column]
+        undated = date.min if direction == "desc" else date.max
+        keys = [_SORT_KEYS[name].format(undated=undated), "u.id"] if name else [selected.id_column]
         self._columns = f"u.id, {keys[0]}, {'v.message' if selected.has_analysis else 'NULL'}"
         self._order = ", ".join(f"{key} {direction}" for key in keys)
         self._past = f"u.id >= '{lowest}'" if lowest else "true"

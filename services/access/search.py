@@ -146,7 +146,7 @@ def _child_counts(view: View, unit_ids: Collection[str]) -> Mapping[str, int]:
     query = f"SELECT parent_id, count(*) FROM links l WHERE {children}"
     if view.hides_units:
         shown = view.shows(f"SELECT child_id FROM links l WHERE {children}", below_visible=True)
-        query += f" AND EXISTS (SELECT FROM {UNITS} WHERE u.id = l.child_id AND {shown})"
+        query += f" AND EXISTS (SELECT FROM {UNITS} WHERE u.id = l.child_id AND {shown} OFFSET 0)"
     return dict(view.tx.execute(f"{query} GROUP BY parent_id").fetchall())
 
 

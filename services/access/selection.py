@@ -92,6 +92,9 @@ def select(view: View, selection: Selection) -> Selected:
     named = _named(view, selection.unit_ids, selection.subtrees, "selection.")
     if 0 < len(selection.unit_ids) < FEW and not selection.subtrees:
         tests, places = [view.shows()], []
+    elif not (names_some or selection.analysis_id or selection.text):
+        # With nothing else to start from, the policies that the contract shows may be the best.
+        tests = [f"u.tenant = {view.tenant}", view.shows_policy()]
     if selection.ingest_ids:
         _require_ingests(view, selection.ingest_ids)
         tests.append(f"u.ingest_id = ANY({view.literal(list(selection.ingest_ids))}::text[])")

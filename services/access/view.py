@@ -83,8 +83,11 @@ class View:
         return bool(self.tx.execute(f"SELECT {source} AND {self.shows(ids)} LIMIT 1").rowcount)
 
     def shows_anywhere(self) -> str:
-        """The part of `shows` that does not depend on `places`."""
-        return f"u.tenant = {self.tenant} AND {self.shows_policy()}"
+        """The part of `shows` that does not depend on `places`.
+
+        `coalesce` keeps the planner from starting at the policies, and so reading every unit.
+        """
+        return f"u.tenant = {self.tenant} AND coalesce({self.shows_policy()}, false)"
 
     def shows_policy(self) -> str:
         """The condition on the policy `p` of a visible unit."""

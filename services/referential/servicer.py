@@ -198,7 +198,7 @@ class ReferentialServicer(ReferentialServiceServicer):
             raise invalid("file", "No file is given.")
         if len(request.file.name) > _FILE_NAME_LENGTH:
             raise invalid("file.name", f"It may have {_FILE_NAME_LENGTH} characters at most.")
-        if len(request.file.content) > (limit := self._runtime.settings.referential_file_bytes):
+        if len(request.file.content) > (limit := self._runtime.settings.max_referential_file_bytes):
             raise past_limit(f"The file is larger than the limit of {limit:,} bytes.", "file")
         return self._start(kind, request)
 

@@ -15,6 +15,6 @@ class ReferentialSettings(Settings):
         default_factory=dict,
         description="YAML, by tenant and category: `{2: {AppraisalRule: 1 year}}`.",
     )
-    referential_file_bytes: int = Field(
+    max_referential_file_bytes: int = Field(
         32 * 2**20, ge=1, description="The largest table, contracts file or profile schema."
     )

@@ -137,6 +137,16 @@ def test_small_pages_give_the_same_list_as_one_large_one(town, order):
     assert len(paged) == len(set(paged)) == 9
 
 
+def test_units_with_no_date_come_last_in_both_directions(town):
+    up, down = (
+        [u.title for u in town.client.units(Selection(all=True), order)]
+        for order in ("start_date", "start_date desc")
+    )
+
+    assert up.index("Factures acquittées") < up.index("Budget") < up.index("Town")
+    assert down.index("Budget") < down.index("Factures acquittées") < down.index("Town")
+
+
 def test_titles_sort_without_their_accents_and_partial_dates_by_their_first_day(town):
     by_title = [u.title for u in town.client.units(Selection(all=True), "title")]
     by_date = [u.title for u in town.client.units(Selection(all=True), "start_date")]

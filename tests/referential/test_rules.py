@@ -129,15 +129,15 @@ def test_a_rule_in_use_keeps_its_place_its_category_and_its_lack_of_duration(
 
 
 def test_end_dates_and_verdicts_follow_a_new_duration_at_once(archive, desk):
-    archive.ingest(unit("Invoices", due(2010), unit("Invoice 1")))
-    assert set(archive.verdicts()) == {"Invoices", "Invoice 1"}
+    archive.ingest(unit("Permits", due(2010), unit("Permit 1")))
+    assert set(archive.verdicts()) == {"Permits", "Permit 1"}
 
     done = desk.do(
         "UpdateRules", changed=[{"id": "APP-10", "duration": years(500)}], ends="WARNING"
     )
 
     assert done.counts["units_redated"] == 2
-    assert ("APP-10", "2500-01-01") in archive.rules("Invoice 1")
+    assert ("APP-10", "2500-01-01") in archive.rules("Permit 1")
     assert archive.verdicts() == {}
 
 

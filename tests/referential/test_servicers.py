@@ -17,7 +17,7 @@ from tests.support.servicers import assembled, unary_caller
 
 @pytest.fixture(scope="module")
 def runtime(platform):
-    with assembled(platform, "referential", referential_file_bytes=100) as in_process:
+    with assembled(platform, "referential", max_referential_file_bytes=100) as in_process:
         yield in_process
 
 

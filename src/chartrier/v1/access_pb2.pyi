@@ -96,7 +96,7 @@ class SearchUnitsRequest(_message.Message):
     page_token: _builtins.str
     order_by: _builtins.str
     """`title`, `start_date` or `end_date`, followed by " desc" or not. By default units come in the
-    order in which they were ingested.
+    order in which they were ingested. Units with no date come last either way.
     """
     with_total: _builtins.bool
     """Counting a large selection costs more than its first page."""
