@@ -39,3 +39,26 @@ def test_a_session_that_waits_too_long_for_its_replica_loses_its_lock(own_stage,
     assert is_connected(database, bystander)
     holder.close()
     bystander.close()
+
+
+def test_a_slow_copy_that_still_advances_keeps_its_session(own_stage):
+    database = own_stage.runtime.database
+    slow, stalled = half_way_through_a_copy(database, "graph 1"), StalledSessions(database, 0)
+
+    def has_read(size):
+        with database.transaction() as tx:
+            return tx.execute(
+                """SELECT FROM pg_stat_progress_copy JOIN pg_stat_activity USING (pid)
+                   WHERE pid = %s AND bytes_processed = %s AND wait_event = 'ClientRead'""",
+                [slow.info.backend_pid, size],
+            ).rowcount
+
+    for size in (5, 10, 15):
+        slow.pgconn.put_copy_data(b"line\n")
+        slow.pgconn.flush()
+        until(lambda size=size: has_read(size) or not is_connected(database, slow))
+        stalled.end()
+
+    slow.pgconn.put_copy_end()
+    assert slow.pgconn.get_result().command_tuples == 3
+    slow.close()

@@ -18,18 +18,23 @@ _WAITING = """FROM pg_stat_activity a
       AND state = 'active' AND wait_event IN ('ClientRead', 'ClientWrite')
       AND query_start < clock_timestamp() - make_interval(secs => %s)
       AND EXISTS (SELECT FROM pg_locks WHERE pid = a.pid AND locktype = 'advisory' AND granted)"""
+_COPIED = "coalesce((SELECT bytes_processed FROM pg_stat_progress_copy WHERE pid = a.pid), 0)"
 
 
 class StalledSessions:
     def __init__(self, database: Database, seconds: float) -> None:
         self._database, self._seconds = database, seconds
-        self._suspects: set[tuple[int, datetime]] = set()
+        self._suspects: set[tuple[int, datetime, int]] = set()
 
     def end(self) -> None:
-        """Those found twice running: once, it could be a slow query that has just ended."""
+        """Those found twice running, with no more copied the second time.
+
+        Any other could be a slow query that has just ended, or a COPY whose rows are slow to make.
+        """
         with self._database.transaction() as tx:
-            waiting = set(tx.execute(f"SELECT pid, query_start {_WAITING}", [self._seconds]))
-            for session in waiting & self._suspects:
+            query = f"SELECT pid, query_start, {_COPIED} {_WAITING}"
+            waiting = set(tx.execute(query, [self._seconds]))
+            for *session, _ in waiting & self._suspects:
                 log.warning("ending a stalled session")
                 query = f"SELECT pg_terminate_backend(pid) {_WAITING}"
                 tx.execute(f"{query} AND pid = %s AND query_start = %s", [self._seconds, *session])
