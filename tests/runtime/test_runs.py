@@ -1,0 +1,34 @@
+"""Rows that go to PostgreSQL in runs, or come from it, arrive once each, or an error says not."""
+
+import pytest
+
+from chartrier.runtime import database
+from chartrier.runtime.database import copy_rows, read_ahead, write_behind
+
+
+@pytest.mark.parametrize("count", [0, 1, 3, 6, 7])
+def test_no_row_is_lost_at_the_edge_of_a_run(sql, monkeypatch, count):
+    monkeypatch.setattr(database, "_ROWS_A_COPY", 3)
+    rows = [(number,) for number in range(count)]
+
+    with sql.transaction(), sql.cursor("numbers") as cursor:
+        sql.execute("CREATE TEMPORARY TABLE numbers (number int)")
+        copy_rows(sql, "numbers", rows)
+        cursor.execute("SELECT number FROM numbers ORDER BY number")
+
+        assert [row for run in read_ahead(cursor, 3) for row in run] == rows
+
+
+@pytest.mark.parametrize("failing", [0, 1, 2])
+def test_a_run_that_cannot_be_written_stops_the_work_even_if_it_is_the_last(failing):
+    written = []
+
+    def write(run):
+        if run == failing:
+            raise OSError("The disk is full.")
+        written.append(run)
+
+    with pytest.raises(OSError, match="full"):
+        write_behind(range(3), write)
+
+    assert written == list(range(failing))
