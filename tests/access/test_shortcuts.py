@@ -134,14 +134,15 @@ class World:
             named.append({top})
         return asked, given if all(shown & each for each in named) else None
 
-    def start_of(self, unit_id):
-        return dict(self.units[unit_id].content).get("StartDate", "9999")
+    def start_of(self, unit_id, undated=""):
+        return dict(self.units[unit_id].content).get("StartDate", undated)
 
     def in_order(self, ids, order):
-        key = {"": str, "title": lambda each: self.units[each].title}.get(
-            order.partition(" ")[0], self.start_of
-        )
-        return sorted(ids, key=lambda each: (key(each), each), reverse="desc" in order)
+        """Units with no date come last in either direction."""
+        name, _, descending = order.partition(" ")
+        keys = {"": str, "title": lambda each: self.units[each].title}
+        key = keys.get(name, lambda each: self.start_of(each, "" if descending else "9999"))
+        return sorted(ids, key=lambda each: (key(each), each), reverse=bool(descending))
 
 
 def every_page(seen, request):
@@ -180,7 +181,7 @@ def test_pages_and_totals_under_a_contract_are_those_of_a_naive_reading(
         assert counted.total == len(given)
         assert [{c.value: c.units for c in facet.counts} for facet in counted.facets] == [
             Counter(world.units[each].originating_agency for each in given),
-            Counter(world.start_of(each)[:4] for each in given if world.start_of(each) != "9999"),
+            Counter(world.start_of(each)[:4] for each in given if world.start_of(each)),
         ]
         for each in found:
             assert set(each.parent_ids) == shown & set(world.units[each.id].parent_ids)
