@@ -24,7 +24,7 @@ test: .venv/with-test
 	$(BIN)/pytest --numprocesses $(TEST_PROCESSES) --dist loadgroup --no-loadscope-reorder
 
 torture: .venv/with-test
-	$(BIN)/pytest tests/proof -m '' --verbose
+	$(BIN)/pytest tests/proof -m '' --verbose --numprocesses $(TEST_PROCESSES)
 
 bench: install
 	$(BIN)/python -m benchmarks

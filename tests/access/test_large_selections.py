@@ -4,9 +4,10 @@ import pytest
 
 from chartrier.client import pages
 from chartrier.errors import CallError
+from chartrier.services.access.policies import RUN_SIZE
 from chartrier.v1.access_pb2 import CountUnitsRequest, SearchUnitsRequest
 from chartrier.v1.selection_pb2 import Condition, Selection, Subtree
-from tests.support.units import unit
+from tests.support.units import due, under, unit
 
 SIZE = 2700
 
@@ -88,3 +89,14 @@ def test_one_hidden_unit_among_thousands_is_not_found(large):
 
     with pytest.raises(CallError, match=large.id("Second 7")):
         listed(seen, Selection(unit_ids=[*ids, large.id("Second 7")]))
+
+
+def test_a_transfer_of_more_than_one_run_is_stored_whole(archive):
+    """The first item's second parent is the last unit, and the last run has a policy of its own."""
+    items = (unit(f"Item {n}") for n in range(RUN_SIZE))
+    archive.ingest(
+        unit("Series", due(2010), unit("Early", under("Late")), *items), unit("Late", due(2030))
+    )
+
+    assert archive.register()["A"][0] == RUN_SIZE + 3
+    assert not archive.audit().findings

@@ -6,6 +6,7 @@ its rows to be read. Such a session would keep a tenant's graph locked against h
 
 from datetime import datetime
 
+import psycopg
 import structlog
 
 from chartrier.runtime.database import Database
@@ -31,7 +32,8 @@ class StalledSessions:
 
         Any other could be a slow query that has just ended, or a COPY whose rows are slow to make.
         """
-        with self._database.transaction() as tx:
+        # Not from the pool, whose every connection may be waiting for the lock.
+        with psycopg.connect(self._database.conninfo) as tx:
             query = f"SELECT pid, query_start, {_COPIED} {_WAITING}"
             waiting = set(tx.execute(query, [self._seconds]))
             for *session, _ in waiting & self._suspects:
