@@ -152,7 +152,7 @@ class _Deposit:
         try:
             return parents_first(transfer.parents)
         except CycleError as error:
-            names = [transfer.units[unit_id].manifest_id for unit_id in error.cycle]
+            names = [transfer.place_of(unit_id)[0] for unit_id in error.cycle]
             shown = " under ".join([*names, names[0]][:_CYCLE_SHOWN])
             message = f"The unit is its own ancestor: {shown}. Remove one of these links."
             transfer.note(error.cycle[0], Finding(f"{CHECK_MANIFEST}.CHECK_MANIFEST_LOOP", message))

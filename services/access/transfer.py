@@ -18,8 +18,8 @@ CHECK_MANIFEST = "CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST"
 @dataclass(slots=True)
 class NewUnit:
     id: str
-    manifest_id: str
-    line: int
+    place: int
+    """Where its line and its id in the manifest start, among the transfer's places."""
     management: str | None
     group_id: str | None
 
@@ -44,6 +44,8 @@ class Transfer:
         """With their extras."""
         self.objects: list[NewObject] = []
         self.findings = Findings()
+        # Only findings read these, and as objects they would be a quarter of a transfer's memory.
+        self._places = bytearray()
         self._texts: dict[bytes, str] = {}
         self._only_parent: dict[str, tuple[str]] = {}
 
@@ -66,9 +68,8 @@ class Transfer:
         """Notes the unit, and returns the row of its description."""
         unit_id, content = unit.id, unit.content_json
         management = self._text(unit.management_json)
-        self.units[unit_id] = NewUnit(
-            unit_id, unit.manifest_id, unit.line, management, unit.group_id or None
-        )
+        self.units[unit_id] = NewUnit(unit_id, len(self._places), management, unit.group_id or None)
+        self._places += f"{unit.line} {unit.manifest_id}\0".encode()
         if unit.stored_group_id:
             self.shared_groups[unit_id] = unit.stored_group_id
         stored = (content.decode(), unit.extras_json.decode() or None)
@@ -86,8 +87,16 @@ class Transfer:
 
     def note(self, unit_id: str, finding: Finding) -> None:
         """A finding about a unit or a placeholder, at its place in the manifest."""
-        unit = self.units.get(unit_id) or self.placeholders[unit_id]
-        self.findings.add(replace(finding, unit_id=unit.manifest_id, line=unit.line))
+        manifest_id, line = self.place_of(unit_id)
+        self.findings.add(replace(finding, unit_id=manifest_id, line=line))
+
+    def place_of(self, unit_id: str) -> tuple[str, int]:
+        """Its id in the manifest, and its line."""
+        if (unit := self.units.get(unit_id)) is None:
+            return self.placeholders[unit_id].manifest_id, self.placeholders[unit_id].line
+        place = self._places[unit.place : self._places.index(0, unit.place)]
+        line, _, manifest_id = place.decode().partition(" ")
+        return manifest_id, int(line)
 
     def _text(self, management: bytes) -> str | None:
         """Units that declare the same thing share one text."""
