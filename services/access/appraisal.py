@@ -11,7 +11,7 @@ from chartrier.runtime.retention_messages import KIND_NUMBERS, iso
 from chartrier.v1.selection_pb2 import Selection
 
 from .cases import basis_of
-from .graph import PARENTS, ancestors_sql, children_of, descendants_sql
+from .graph import PARENTS, ancestors_sql, children_of, descendants_sql, ids_sql
 from .selection import select
 from .view import UNITS, View, among
 
@@ -31,7 +31,7 @@ def remaining_parents(view: View, runs: Iterable[bytes]) -> Iterator[bytes]:
         for parent, below in children_of(view.tx, view.tenant, uuid_array(unpack(run))):
             if not going.issuperset(split(pack(below.split()))):
                 anchors.append(parent)
-    above = ancestors_sql(view.tenant, f"SELECT unnest('{uuid_array(anchors)}'::uuid[])")
+    above = ancestors_sql(view.tenant, ids_sql(anchors))
     for rows_above in _in_runs(view, above):
         yield b"".join(going.intersection(split(pack(row[0] for row in rows_above))))
 

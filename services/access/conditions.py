@@ -5,14 +5,13 @@ from datetime import date
 
 from chartrier.errors import invalid
 from chartrier.retention.management import FINAL_ACTIONS
-from chartrier.runtime.database import uuid_array
 from chartrier.runtime.retention_messages import category_from, kind_from
 from chartrier.seda.dates import date_span
 from chartrier.v1 import selection_pb2 as pb
 from chartrier.v1.retention_pb2 import ReasonType, VerdictStatus
 
 from .fields import field_condition
-from .graph import is_in
+from .graph import ids_sql, is_in
 from .policies import ACTION_COLUMNS, END_COLUMNS
 from .view import FEW, UNITS, View, one_of
 
@@ -131,8 +130,8 @@ class ConditionWriter:
         if not view.hides_units:
             return "u.depth = 0"
         # Any other visible unit has a parent in the contract's places, which its terms show too.
-        tops = uuid_array(top for place in view.places if place.wanted for top in place.tops)
-        candidates = f"""SELECT unnest('{tops}'::uuid[])
+        tops = ids_sql(top for place in view.places if place.wanted for top in place.tops)
+        candidates = f"""{tops}
             UNION SELECT id FROM units WHERE tenant = {view.tenant} AND depth = 0
             UNION SELECT child_id FROM policies p,
                 LATERAL (SELECT id FROM units

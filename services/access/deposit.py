@@ -20,7 +20,7 @@ from .attachment import Attachment
 from .declarations import declaration_faults, management_of, text_of
 from .graph import lock_graph
 from .groups import Groups
-from .policies import RUN_SIZE, PolicyMaker, PolicyRow, inherited_from
+from .policies import RUN_SIZE, PolicyMaker, PolicyRow
 from .register import record_line
 from .transfer import CHECK_MANIFEST, Transfer
 from .view import View
@@ -109,10 +109,8 @@ class _Deposit:
         order = self._parents_first()
         self._check_declarations()
         if not transfer.findings.has(Severity.ERROR):
-            stored_parents = self._attachment.parents.values()
-            maker = PolicyMaker(
-                transfer.tx, transfer.tenant, self._rules, (p.policy_id for p in stored_parents)
-            )
+            stored = {p.id: (p.policy_id, p.depth) for p in self._attachment.parents.values()}
+            maker = PolicyMaker(transfer.tx, transfer.tenant, self._rules, stored)
             self._apply_defaults(maker)
         volume = self._groups.volume()
         answer = pb.DepositResponse(
@@ -190,19 +188,15 @@ class _Deposit:
     def _store_units(self, order: list[str], maker: PolicyMaker) -> None:
         transfer = self._transfer
         tx, tenant, kind, agency = transfer.tx, transfer.tenant, transfer.kind.value, self._agency
-        known = {
-            unit.id: (unit.policy_id, unit.depth) for unit in self._attachment.parents.values()
-        }
         with_children = {parent for parents in transfer.parents.values() for parent in parents}
 
         def rows() -> Iterator[UnitRow]:
             shared = (tenant, kind, agency, transfer.ingest_id)
             for unit_id in order:
-                unit, is_parent = transfer.units[unit_id], unit_id in with_children
-                above, depth = inherited_from(known, transfer.parents[unit_id])
-                made = maker.policy_id(kind, agency, unit.management, above, is_parent)
-                if is_parent:
-                    known[unit_id] = (made, depth)
+                unit, parents = transfer.units[unit_id], transfer.parents[unit_id]
+                made, depth = maker.policy_and_depth(
+                    unit_id, kind, agency, unit.management, parents, unit_id in with_children
+                )
                 yield unit_id, made, depth, unit.management, unit.group_id, *shared
 
         def write(run: tuple[list[UnitRow], Collection[PolicyRow]]) -> None:

@@ -1,6 +1,6 @@
 """A tenant's graph of units: who may write it, and the queries that walk it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from chartrier.runtime.database import ANY_ID, Transaction, lock, uuid_array
 
@@ -20,6 +20,11 @@ def children_of(tx: Transaction, tenant: int, unit_ids: str) -> list[tuple[str, 
             WHERE tenant = %s AND parent_id = {ANY_ID} GROUP BY parent_id""",
         [tenant, unit_ids],
     ).fetchall()
+
+
+def ids_sql(unit_ids: Iterable[str]) -> str:
+    """A query for these ids, which must be known to be UUIDs."""
+    return f"SELECT unnest('{uuid_array(unit_ids)}'::uuid[])"
 
 
 def descendants_sql(
@@ -52,7 +57,7 @@ def descendants_towards_sql(tenant: int, tops: Collection[str], goal: str) -> st
     """
     parents = f"""SELECT parent_id FROM ({goal}) goal(id), LATERAL (SELECT parent_id FROM links
                   WHERE tenant = {tenant} AND child_id = goal.id OFFSET 0) l"""
-    return f"""WITH RECURSIVE below(id) AS (SELECT unnest('{uuid_array(set(tops))}'::uuid[])
+    return f"""WITH RECURSIVE below(id) AS ({ids_sql(set(tops))}
                    UNION SELECT child_id FROM below, LATERAL (SELECT child_id FROM links
                        WHERE tenant = {tenant} AND parent_id = below.id OFFSET 0) l
                    WHERE {is_in("below.id", ancestors_sql(tenant, parents))})

@@ -1,17 +1,16 @@
 """Files that an ingest wrote again after an elimination had removed them."""
 
-from itertools import islice
-
 from grpc import ServicerContext as Context
 
 from chartrier.ids import as_uuid
 from chartrier.internal.v1 import leftovers_pb2 as pb
 from chartrier.internal.v1.leftovers_pb2_grpc import LeftoverServiceServicer
 from chartrier.runtime.calls import current_call
-from chartrier.runtime.database import ANY_ID, uuid_array
+from chartrier.runtime.database import in_runs
 from chartrier.runtime.service import Runtime
 from chartrier.runtime.store import ingest_prefix
 
+from .object_audit import known_ids
 from .settings import AccessSettings
 
 _BATCH_SIZE = 1000
@@ -30,7 +29,7 @@ class LeftoverServicer(LeftoverServiceServicer):
             listing = (
                 key for key, _ in self._store.sizes(ingest_prefix(tenant, request.ingest_id))
             )
-            while keys := list(islice(listing, _BATCH_SIZE)):
+            for keys in in_runs(listing, _BATCH_SIZE):
                 if gone := self._without_object(tenant, keys):
                     self._store.remove(gone)
         return pb.RemoveLeftoversResponse()
@@ -43,7 +42,5 @@ class LeftoverServicer(LeftoverServiceServicer):
     def _without_object(self, tenant: int, keys: list[str]) -> list[str]:
         """A file that no ingest can have named is left for the audit to report."""
         by_id = {found: key for key in keys if (found := as_uuid(key.rpartition("/")[2]))}
-        query = f"SELECT id FROM objects WHERE tenant = %s AND id = {ANY_ID}"
-        with self._database.transaction() as tx:
-            held = {object_id for (object_id,) in tx.execute(query, [tenant, uuid_array(by_id)])}
+        held = known_ids(self._database, tenant, "objects", "id", list(by_id))
         return [key for object_id, key in by_id.items() if object_id not in held]

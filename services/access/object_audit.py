@@ -1,10 +1,9 @@
 """Checks the object store against the objects, in both directions, while both may be changing."""
 
 import hashlib
-from itertools import islice
 
 from chartrier.ids import as_uuid
-from chartrier.runtime.database import ANY_ID, Database, uuid_array
+from chartrier.runtime.database import ANY_ID, Database, in_runs, uuid_array
 from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.store import ObjectStore, object_key, objects_prefix
 from chartrier.runtime.work import Work
@@ -33,7 +32,7 @@ def check_objects(work: Audit, database: Database, store: ObjectStore) -> None:
             work.progress("reading objects", work.counts["objects"])
             fault = _file_fault(work, store, object_id, digest)
             # An elimination may have taken it since it was listed.
-            if fault and _known(database, work.tenant, "objects", "id", [object_id]):
+            if fault and known_ids(database, work.tenant, "objects", "id", [object_id]):
                 message = f"Object {object_id} {fault}."
                 work.findings.add(Finding("AUDIT.OBJECT", message, value=object_id))
 
@@ -55,14 +54,14 @@ def check_files(work: Audit, database: Database, store: ObjectStore) -> None:
     """Each file has its object, or is about to be removed, or belongs to an ingest under way."""
     tenant = work.tenant
     listing = (key for key, _ in store.sizes(objects_prefix(tenant)))
-    while keys := list(islice(listing, _BATCH_SIZE)):
+    for keys in in_runs(listing, _BATCH_SIZE):
         work.checkpoint()
         ids = {key: as_uuid(key.rpartition("/")[2]) or "" for key in keys}
         named = [object_id for object_id in ids.values() if object_id]
         # Read in the order in which an object's traces come and go, so that no race hides it.
         settled = _deposited(database, tenant, named)
-        known = _known(database, tenant, "objects", "id", named)
-        known |= _known(database, tenant, "object_removals", "object_id", named)
+        known = known_ids(database, tenant, "objects", "id", named)
+        known |= known_ids(database, tenant, "object_removals", "object_id", named)
         for key, object_id in ids.items():
             is_in_place = bool(object_id) and key == object_key(tenant, object_id)
             if (is_in_place and object_id in known) or not _exists(store, key):
@@ -75,7 +74,7 @@ def check_files(work: Audit, database: Database, store: ObjectStore) -> None:
                 work.findings.add(Finding("AUDIT.FILE", message, value=key))
 
 
-def _known(database: Database, tenant: int, table: str, column: str, ids: list[str]) -> set[str]:
+def known_ids(database: Database, tenant: int, table: str, column: str, ids: list[str]) -> set[str]:
     query = f"SELECT {column} FROM {table} WHERE tenant = %s AND {column} = {ANY_ID}"
     with database.transaction() as tx:
         return {found for (found,) in tx.execute(query, [tenant, uuid_array(ids)])}

@@ -78,7 +78,7 @@ def drop_unused(tx: Transaction, tenant: int, ids: Collection[str]) -> None:
     )
 
 
-def inherited_from(
+def _inherited_from(
     known: Mapping[str, tuple[str, int]], parents: Sequence[str]
 ) -> tuple[tuple[str, ...], int]:
     """The policy ids of a unit's parents, and its depth, from each parent's policy and depth."""
@@ -93,15 +93,34 @@ def inherited_from(
 class PolicyMaker:
     """Computes policies parents first, each distinct one once, and stores the new ones."""
 
-    def __init__(self, tx: Transaction, tenant: int, rules: Rules, stored: Iterable[str]) -> None:
-        """`stored` are the policies of the parents from which the computation starts."""
+    def __init__(
+        self, tx: Transaction, tenant: int, rules: Rules, stored: Mapping[str, tuple[str, int]]
+    ) -> None:
+        """`stored` are the parents that the computation starts from, with policy id and depth."""
         self._tx, self._tenant, self._rules = tx, tenant, rules
-        self.of_parents = read_policies(tx, tenant, stored)
+        self._known = dict(stored)
+        self.of_parents = read_policies(tx, tenant, (each for each, _ in stored.values()))
         self._memo: dict[tuple[Any, ...], str] = {}
         self._rows: dict[str, PolicyRow] = {}
         self._is_spooling = False
 
-    def policy_id(
+    def policy_and_depth(
+        self,
+        unit_id: str,
+        kind: str,
+        agency: str,
+        management: str | None,
+        parents: Sequence[str],
+        is_parent: bool,
+    ) -> tuple[str, int]:
+        """Each of the parents is stored, or has been through here."""
+        above, depth = _inherited_from(self._known, parents)
+        made = self._policy_id(kind, agency, management, above, is_parent)
+        if is_parent:
+            self._known[unit_id] = (made, depth)
+        return made, depth
+
+    def _policy_id(
         self,
         kind: str,
         agency: str,

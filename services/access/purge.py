@@ -84,7 +84,7 @@ def _delete(
     tx: Transaction, tenant: int, operation_id: str, units: Collection[_Candidate]
 ) -> PurgeResponse:
     # Only the links to parents are deleted. One to a child would make the foreign key refuse.
-    these = "ANY((SELECT %(ids)s::uuid[])::uuid[]) AND tenant = %(tenant)s"
+    these = ANY_ID % "%(ids)s" + " AND tenant = %(tenant)s"
     unit_ids = [unit.id for unit in units]
     tx.execute(
         f"""WITH links AS (DELETE FROM links WHERE child_id = {these}),

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from chartrier.errors import invalid, not_found
 from chartrier.ids import as_uuid
-from chartrier.runtime.database import one, uuid_array
+from chartrier.runtime.database import one
 from chartrier.v1.selection_pb2 import Selection, Subtree
 
 from .conditions import ConditionWriter
-from .graph import descendants_sql
+from .graph import descendants_sql, ids_sql
 from .view import FEW, UNITS, Place, View
 from .words import query_of
 
@@ -142,7 +142,7 @@ def _named(view: View, unit_ids: Sequence[str], subtrees: Sequence[Subtree], pre
         raise invalid(f"{field}.max_depth", "It cannot be negative.")
     queries = []
     if ids := view.require_units(unit_ids, f"{prefix}unit_ids"):
-        queries.append(f"SELECT unnest('{uuid_array(ids)}'::uuid[]) AS id")
+        queries.append(f"{ids_sql(ids)} AS id")
     alike = defaultdict(list)
     for subtree in subtrees:
         alike[subtree.max_depth, subtree.descendants_only].append(subtree.unit_id)

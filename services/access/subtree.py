@@ -17,7 +17,7 @@ from chartrier.runtime.database import (
 )
 
 from .graph import PARENTS, descendants_sql
-from .policies import RUN_SIZE, PolicyMaker, PolicyRow, drop_unused, inherited_from
+from .policies import RUN_SIZE, PolicyMaker, PolicyRow, drop_unused
 
 
 @dataclass(slots=True)
@@ -66,17 +66,16 @@ class Subtree:
             f"SELECT id, policy_id, depth FROM units WHERE tenant = %s AND id = {ANY_ID}",
             [self._tenant, uuid_array(self._parents.difference(self.members))],
         )
-        known = {unit_id: (policy_id, depth) for unit_id, policy_id, depth in outside}
-        maker = PolicyMaker(self._tx, self._tenant, rules, (each for each, _ in known.values()))
+        stored = {unit_id: (policy_id, depth) for unit_id, policy_id, depth in outside}
+        maker = PolicyMaker(self._tx, self._tenant, rules, stored)
         former: dict[str, str] = {}
 
         def changed() -> Iterator[str]:
             for unit_id, unit in self:
-                above, depth = inherited_from(known, unit.parents)
                 is_parent = unit_id in self._parents
-                made = maker.policy_id(unit.kind, unit.agency, unit.management, above, is_parent)
-                if is_parent:
-                    known[unit_id] = (made, depth)
+                made, depth = maker.policy_and_depth(
+                    unit_id, unit.kind, unit.agency, unit.management, unit.parents, is_parent
+                )
                 if made != unit.policy_id:
                     former[unit_id] = unit.policy_id
                 if made != unit.policy_id or depth != unit.depth:

@@ -7,7 +7,6 @@ from typing import Any
 from chartrier.retention.management import UnitKind
 from chartrier.retention.origins import Ancestry, Node, Origin
 from chartrier.retention.policy import AppliedRule
-from chartrier.runtime.database import uuid_array
 from chartrier.runtime.paging import Page
 from chartrier.runtime.retention_messages import (
     CATEGORY_NUMBERS,
@@ -19,7 +18,7 @@ from chartrier.v1 import unit_pb2 as pb
 from chartrier.v1.access_pb2 import ListUnitRulesRequest, ListUnitRulesResponse
 
 from .declarations import management_of
-from .graph import PARENTS, ancestors_sql
+from .graph import PARENTS, ancestors_sql, ids_sql
 from .ordering import page_rows
 from .search import fitting, titles_of
 from .selection import select
@@ -37,7 +36,7 @@ def list_unit_rules(view: View, request: ListUnitRulesRequest) -> ListUnitRulesR
 
 def read_ancestors(view: View, unit_ids: Collection[str]) -> dict[str, Node]:
     """These units and all above them, hidden or not: a hidden unit's rules apply all the same."""
-    above = ancestors_sql(view.tenant, f"SELECT unnest('{uuid_array(unit_ids)}'::uuid[])")
+    above = ancestors_sql(view.tenant, ids_sql(unit_ids))
     rows = view.tx.execute(
         f"""SELECT u.id, kind, agency, management::text, {PARENTS} FROM ({above}) a,
             LATERAL (SELECT * FROM units WHERE tenant = {view.tenant} AND id = a.id OFFSET 0) u"""

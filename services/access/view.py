@@ -15,7 +15,7 @@ from chartrier.runtime.fields import today
 from chartrier.runtime.retention_messages import category_from
 from chartrier.v1.retention_pb2 import RuleCategory
 
-from .graph import ancestors_sql, descendants_sql, descendants_towards_sql, is_in
+from .graph import ancestors_sql, descendants_sql, descendants_towards_sql, ids_sql, is_in
 from .policies import END_COLUMNS
 from .published import Published
 
@@ -149,7 +149,7 @@ class View:
 
     def find(self, unit_ids: Collection[str]) -> set[str]:
         """Those that exist and that the caller may see."""
-        many = "" if len(unit_ids) < FEW else f"SELECT unnest('{uuid_array(unit_ids)}'::uuid[])"
+        many = "" if len(unit_ids) < FEW else ids_sql(unit_ids)
         shown = self.shows(many)
         rows = self.tx.execute(f"SELECT u.id FROM {UNITS} WHERE {among(unit_ids)} AND {shown}")
         return {unit_id for (unit_id,) in rows}

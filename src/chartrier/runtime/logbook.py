@@ -73,9 +73,8 @@ def write_findings(
         salted = os.urandom(_SALT_LENGTH) + finding.to_proto().SerializeToString()
         head = (tenant, operation_id, position, finding.code, int(finding.severity))
         rows.append((*head, salted, _digest(salted)))
-    if rows:
-        columns = "tenant, operation_id, position, code, severity, salted_text, digest"
-        copy_rows(tx, f"findings ({columns})", rows)
+    columns = "tenant, operation_id, position, code, severity, salted_text, digest"
+    copy_rows(tx, f"findings ({columns})", rows)
 
 
 def erase_findings(tx: Transaction, tenant: int, operation_id: str) -> None:
