@@ -6,6 +6,8 @@ spec:
   selector:
     matchLabels:
       app.kubernetes.io/name: chartrier
+  # Callers find replicas through a DNS cache, so an old one stays until they can see the new one.
+  minReadySeconds: 30
   strategy:
     rollingUpdate:
       maxUnavailable: 0

@@ -34,10 +34,12 @@ _SERVICE_CONFIG = {
         {
             "name": [{}],
             "retryPolicy": {
+                # These two seconds must outlast a lookup and a dial (below). Otherwise a call
+                # fails when the last replica leaves before the channel has found the next.
                 "maxAttempts": 4,
-                "initialBackoff": "0.05s",
-                "maxBackoff": "1s",
-                "backoffMultiplier": 3,
+                "initialBackoff": "0.1s",
+                "maxBackoff": "1.5s",
+                "backoffMultiplier": 4,
                 # A server that is stopping cancels the calls that it has received and not begun.
                 "retryableStatusCodes": ["UNAVAILABLE", "CANCELLED"],
             },
@@ -47,10 +49,12 @@ _SERVICE_CONFIG = {
 _OPTIONS = [
     ("grpc.service_config", json.dumps(_SERVICE_CONFIG)),
     ("grpc.max_receive_message_length", MESSAGE_LIMIT),
+    # By default a call that has sent more than 256 kB is never tried again.
+    ("grpc.per_rpc_retry_buffer_size", MESSAGE_LIMIT),
     ("grpc.initial_reconnect_backoff_ms", 100),
-    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.max_reconnect_backoff_ms", 250),
     # By default a replica that has been replaced is looked for at its old address for 30 seconds.
-    ("grpc.dns_min_time_between_resolutions_ms", 1000),
+    ("grpc.dns_min_time_between_resolutions_ms", 500),
     ("grpc.use_local_subchannel_pool", 1),
     # Pings find a frozen server, which would hold a long stream open for ever.
     ("grpc.keepalive_time_ms", 30_000),
