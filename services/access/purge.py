@@ -1,11 +1,11 @@
 """The compare-and-delete: the only place where anything leaves the archive."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
-from chartrier.ids import pack, unpack
-from chartrier.internal.v1.disposal_pb2 import PurgeRequest, PurgeResponse
+from chartrier.ids import ID_BYTES, pack, unpack
+from chartrier.internal.v1.disposal_pb2 import Condemned, PurgeRequest, PurgeResponse
 from chartrier.runtime.calls import Call
 from chartrier.runtime.database import ANY_ID, Database, Transaction, one, uuid_array
 from chartrier.runtime.store import ObjectStore, object_key
@@ -37,11 +37,7 @@ def purge(tx: Transaction, call: Call, request: PurgeRequest) -> PurgeResponse:
     if (stored := stored_answer(tx, tenant, request.operation_id, request.key)) is not None:
         return PurgeResponse.FromString(stored)
 
-    judged_on = {
-        unit_id: condemned.policy_id
-        for condemned in request.condemned
-        for unit_id in unpack(condemned.packed_unit_ids)
-    }
+    judged_on = _policies_judged(request.condemned)
     view = View(tx, call)
     same_basis = view.published.basis_version == request.basis_version
     unit_ids = uuid_array(sorted(judged_on))
@@ -66,6 +62,15 @@ def purge(tx: Transaction, call: Call, request: PurgeRequest) -> PurgeResponse:
     answer.with_children_unit_ids = pack(with_children)
     store_answer(tx, tenant, request.operation_id, request.key, answer.SerializeToString())
     return answer
+
+
+def _policies_judged(condemned: Iterable[Condemned]) -> dict[str, str]:
+    """By unit. The ids are unpacked together, as there may be a policy for each."""
+    policy_ids, runs = [], []
+    for each in condemned:
+        runs.append(packed := each.packed_unit_ids)
+        policy_ids += [each.policy_id] * (len(packed) // ID_BYTES)
+    return dict(zip(unpack(b"".join(runs)), policy_ids, strict=True))
 
 
 def _children_first(tx: Transaction, tenant: int, unit_ids: str) -> Iterator[_Candidate]:

@@ -27,13 +27,14 @@ def analyse(runtime: Runtime[EliminationSettings], work: Work[AnalyseRequest]) -
     work.checkpoint()
     request, platform_limit = work.request, runtime.settings.analysis_threshold
     access = disposal_for(runtime.peers, work.call)
-    limit = limit_of(request.threshold, platform_limit)
+    day, limit = day_judged(work), limit_of(request.threshold, platform_limit)
+    asked = ReadCasesRequest(selection=request.selection, limit=limit, verdict_date=str(day))
     with refusing_bad_selection():
-        basis, runs = read_cases(access, ReadCasesRequest(selection=request.selection, limit=limit))
+        basis, runs = read_cases(access, asked)
     work.findings.add(*threshold_findings(basis.units, request.threshold, platform_limit))
     work.refuse_on_error()
 
-    judge = Judge(basis, day_judged(work))
+    judge = Judge(basis, day)
     counts = {status.lower(): 0 for status in Status}
 
     def verdicts() -> Iterator[RecordVerdictsRequest]:

@@ -5,7 +5,7 @@ from datetime import date
 
 from chartrier.internal.v1.appraisal_pb2 import ReadVolumesRequest
 from chartrier.internal.v1.appraisal_pb2_grpc import AppraisalServiceStub
-from chartrier.retention.fingerprint import policy_from_text
+from chartrier.retention.fingerprint import deciding_part_of
 from chartrier.retention.outlook import NEVER, earliest_day
 from chartrier.retention.rules import DATE_LIMIT, Rules
 from chartrier.retention.verdict import Status, judge
@@ -37,7 +37,7 @@ def forecast(access: AppraisalServiceStub, selection: Selection, day: date) -> p
 
 
 def _when(policy_text: str, rules: Rules, day: date) -> When:
-    policy = policy_from_text(policy_text)
+    policy = deciding_part_of(policy_text)
     earliest = earliest_day(policy, rules)
     if earliest == NEVER:
         is_kept = judge(policy, rules, DATE_LIMIT).status is Status.KEEP

@@ -9,7 +9,7 @@ import orjson
 
 from chartrier.internal.v1.disposal_pb2 import Basis, Case, ReadCasesRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
-from chartrier.retention.fingerprint import policy_from_text
+from chartrier.retention.fingerprint import deciding_part_of
 from chartrier.retention.notation import management_from_json
 from chartrier.retention.policy import Policy
 from chartrier.retention.verdict import Verdict, judge, standing_on
@@ -33,10 +33,10 @@ class Judge:
         self._judged: dict[Hashable, Judgement] = {}
 
     def __call__(self, case: Case) -> Judgement:
-        policy = policy_from_text(case.policy_text)
+        policy = deciding_part_of(case.policy_text)
         if case.parents:
             own = management_from_json(orjson.loads(case.management_json or b"{}"))
-            parents = [(parent.id, policy_from_text(parent.policy_text)) for parent in case.parents]
+            parents = [(parent.id, deciding_part_of(parent.policy_text)) for parent in case.parents]
             return self._judgement(policy, judge(policy, self.rules, self.day, own, parents))
         standing = standing_on(self.day, policy, self.rules)
         if (judgement := self._judged.get(standing)) is None:

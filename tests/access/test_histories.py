@@ -22,6 +22,7 @@ from chartrier.retention.origins import Node
 from chartrier.retention.rules import Category
 from chartrier.runtime.retention_messages import CATEGORY_NUMBERS, management_message
 from chartrier.v1.operation_pb2 import OUTCOME_KO, OUTCOME_OK
+from chartrier.v1.retention_pb2 import VerdictStatus
 from tests.support import naive, units
 from tests.support.archive import Archive
 from tests.support.random_rules import YEARS, declarations
@@ -111,6 +112,19 @@ class History(RuleBasedStateMachine):
         self.archive.import_rules(
             {key: f"{self.years[key]},YEAR" for key in ("APP-5", "APP-10", "HOL-1")}
         )
+
+    @precondition(lambda self: self.graph)
+    @rule(day=st.sampled_from([date(2010, 2, 28), date(2024, 1, 1), date.max]))
+    def analyse(self, day):
+        expected = {n: naive.verdict(self.graph, n, self.years, day)[:3] for n in self.graph}
+        assert {
+            name: (
+                VerdictStatus.Name(verdict.status).removeprefix("VERDICT_STATUS_"),
+                tuple(verdict.destroyable_agencies),
+                tuple(verdict.non_destroyable_agencies),
+            )
+            for name, verdict in self.archive.verdicts(date=str(day)).items()
+        } == {name: verdict for name, verdict in expected.items() if verdict[0] != "KEEP"}
 
     @precondition(lambda self: self.graph)
     @rule(day=st.sampled_from([date(2010, 2, 28), date(2024, 1, 1)]))

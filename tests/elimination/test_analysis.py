@@ -7,7 +7,7 @@ from chartrier.v1 import retention_pb2 as pb
 from chartrier.v1.operation_pb2 import OUTCOME_KO, OUTCOME_OK, OUTCOME_WARNING
 from chartrier.v1.selection_pb2 import Selection
 from tests.support.archive import codes
-from tests.support.units import due, rule, under, unit
+from tests.support.units import due, rule, then, under, unit
 
 
 def test_an_analysis_records_what_is_due_or_in_conflict_and_only_counts_the_rest(archive):
@@ -27,6 +27,40 @@ def test_an_analysis_records_what_is_due_or_in_conflict_and_only_counts_the_rest
     }
     assert archive.verdicts("Later", date="2089-12-31") == {}
     assert set(archive.verdicts("Later", date="2090-01-01")) == {"Later"}
+
+
+def test_units_that_differ_in_one_respect_each_get_their_own_verdict(archive):
+    archive.ingest(
+        unit("Due", due(2010), rule("ACC-25", "2000-01-01")),
+        unit("Due since", due(2020)),
+        unit("Later", due(2021)),
+        unit("Kept", due(2010, "Keep")),
+        unit("Endless", rule("APP-10"), then("Destroy")),
+        unit("No rule", then("Destroy")),
+        unit("Released", due(2010), rule("HOL-1", "2019-01-01")),
+        unit("Held", due(2010), rule("HOL-1", "2019-01-02")),
+        unit("Held on", due(2010), rule("HOL-OPEN")),
+    )
+    archive.ingest(unit("Theirs", due(2010)), agency="B")
+
+    def verdicts(date):
+        return {
+            title: [
+                *verdict.destroyable_agencies,
+                *(i for r in verdict.reasons for i in r.hold_rule_ids),
+            ]
+            for title, verdict in archive.verdicts(date=date).items()
+        }
+
+    always = {
+        "Due": ["A"],
+        "Due since": ["A"],
+        "Released": ["A"],
+        "Theirs": ["B"],
+        "Held on": ["A", "HOL-OPEN"],
+    }
+    assert verdicts("2020-01-01") == always | {"Held": ["A", "HOL-1"]}
+    assert verdicts("9999-12-31") == always | {"Held": ["A"], "Later": ["A"]}
 
 
 def test_units_with_one_policy_each_name_their_own_parent_in_a_conflict(archive):

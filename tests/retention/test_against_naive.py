@@ -6,7 +6,12 @@ from datetime import date, timedelta
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chartrier.retention.fingerprint import policy_from_text, policy_id, policy_to_text
+from chartrier.retention.fingerprint import (
+    deciding_part_of,
+    policy_from_text,
+    policy_id,
+    policy_to_text,
+)
 from chartrier.retention.management import Management, UnitKind
 from chartrier.retention.notation import management_from_json, management_to_json
 from chartrier.retention.origins import Ancestry, Node
@@ -56,14 +61,17 @@ def test_every_entry_and_every_path_is_the_naive_one(nodes):
 @settings(max_examples=400)
 @given(graphs(), days)
 def test_every_verdict_is_the_naive_one(nodes, day):
-    policies = Ancestry(nodes).policies
+    whole = Ancestry(nodes).policies
+    policies = {name: deciding_part_of(policy_to_text(policy)) for name, policy in whole.items()}
     for name, node in nodes.items():
         # As in an analysis, parents are looked at only where several agencies have a say.
         disputed = len(appraising_agencies(policies[name])) > 1
         parents = [(parent, policies[parent]) for parent in node.parents if disputed]
         verdict = judge(policies[name], RULES, day, node.management, parents)
         reasons = {tuple(filter(None, astuple(reason))) for reason in verdict.reasons}
+        above = [(parent, whole[parent]) for parent, _ in parents]
 
+        assert verdict == judge(whole[name], RULES, day, node.management, above)
         assert (*astuple(verdict)[:3], reasons) == naive.verdict(nodes, name, YEARS, day)
 
 

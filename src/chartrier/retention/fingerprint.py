@@ -15,8 +15,10 @@ from chartrier.retention.management import Property, UnitKind
 from chartrier.retention.notation import rule_from_json, rule_to_json
 from chartrier.retention.policy import AppliedProperty, AppliedRule, Policy
 from chartrier.retention.rules import CATEGORIES
+from chartrier.retention.verdict import DECIDING
 
 _PARTS_REMEMBERED = 4096
+_IDLE = tuple(f'["{category}",' for category in CATEGORIES.values() if category not in DECIDING)
 
 
 def policy_to_text(policy: Policy) -> str:
@@ -29,6 +31,13 @@ def policy_from_text(text: str) -> Policy:
     head, rules, properties = text.split("\n")
     applied = frozenset(map(_rule, rules.split("\t")) if rules else ())
     return Policy(*_head(head), applied, _properties(properties))
+
+
+def deciding_part_of(text: str) -> Policy:
+    """The policy without the rules that no verdict reads, whose dates often set it apart."""
+    head, rules, properties = text.split("\n")
+    deciding = [_rule(rule) for rule in rules.split("\t") if rule and not rule.startswith(_IDLE)]
+    return Policy(*_head(head), frozenset(deciding), _properties(properties))
 
 
 def policy_id(text: str) -> str:

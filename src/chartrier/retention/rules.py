@@ -10,7 +10,6 @@ from dateutil.relativedelta import relativedelta
 
 DATE_LIMIT = date(9000, 1, 1)
 """Every date of a rule, its end included, falls before this day."""
-_DAYS_IN_ANY_MONTH = 28
 
 
 class Category(StrEnum):
@@ -45,7 +44,7 @@ class Duration:
     def after(self, start: date) -> date:
         """A day that the final month lacks, such as a 31st, becomes that month's last."""
         try:
-            if self.measurement is Measurement.YEAR and start.day <= _DAYS_IN_ANY_MONTH:
+            if self.measurement is Measurement.YEAR and (start.day, start.month) != (29, 2):
                 return date(start.year + self.amount, start.month, start.day)
             return start + _step(self.amount, self.measurement)
         except (OverflowError, ValueError):

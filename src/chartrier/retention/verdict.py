@@ -10,7 +10,8 @@ from chartrier.retention.management import DESTROY, KEEP, NO_MANAGEMENT, Managem
 from chartrier.retention.policy import AppliedProperty, AppliedRule, Policy, through
 from chartrier.retention.rules import Category, Rules
 
-_DECIDING = (Category.APPRAISAL, Category.HOLD)
+DECIDING = (Category.APPRAISAL, Category.HOLD)
+"""The categories whose rules a verdict reads."""
 
 
 class Status(StrEnum):
@@ -104,7 +105,7 @@ def standing_on(day: date, policy: Policy, rules: Rules) -> Hashable:
     states = [
         (rule.category, rule.rule_id, agency, rule.has_expired(rules, day))
         for rule, agency in policy.rules
-        if rule.category in _DECIDING
+        if rule.category in DECIDING
     ]
     return policy.kind, policy.agency, policy.properties, frozenset(states)
 

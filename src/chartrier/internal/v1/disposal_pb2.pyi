@@ -67,10 +67,15 @@ class ReadCasesRequest(_message.Message):
     SELECTION_FIELD_NUMBER: _builtins.int
     PACKED_UNIT_IDS_FIELD_NUMBER: _builtins.int
     LIMIT_FIELD_NUMBER: _builtins.int
+    VERDICT_DATE_FIELD_NUMBER: _builtins.int
     packed_unit_ids: _builtins.bytes
     """Those that no longer exist are left out. The contract only masks parents here."""
     limit: _builtins.int
     """Zero for none."""
+    verdict_date: _builtins.str
+    """With a day, units that must have one verdict on it may come as one case, under the policy of
+    any of them. Such a case is good for that verdict alone, and never for a purge.
+    """
     @_builtins.property
     def selection(self) -> _selection_pb2.Selection: ...
     def __init__(
@@ -79,10 +84,11 @@ class ReadCasesRequest(_message.Message):
         selection: _selection_pb2.Selection | None = ...,
         packed_unit_ids: _builtins.bytes = ...,
         limit: _builtins.int = ...,
+        verdict_date: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["packed_unit_ids", b"packed_unit_ids", "selection", b"selection", "units", b"units"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["limit", b"limit", "packed_unit_ids", b"packed_unit_ids", "selection", b"selection", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["limit", b"limit", "packed_unit_ids", b"packed_unit_ids", "selection", b"selection", "units", b"units", "verdict_date", b"verdict_date"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType_units: _TypeAlias = _typing.Literal["selection", "packed_unit_ids"]  # noqa: Y015
     _WhichOneofArgType_units: _TypeAlias = _typing.Literal["units", b"units"]  # noqa: Y015
