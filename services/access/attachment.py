@@ -6,6 +6,7 @@ from chartrier.ids import as_uuid
 from chartrier.internal.v1.deposit_pb2 import DepositTerms, Placeholder
 from chartrier.retention.management import UnitKind
 from chartrier.runtime.findings import Finding, Severity
+from chartrier.seda.description import as_seda_spells
 
 from .fields import equals_one_of, names_in
 from .transfer import CHECK_MANIFEST, Transfer
@@ -16,6 +17,13 @@ KIND_NAMES = {
     UnitKind.FILING_UNIT: "a filing plan",
     UnitKind.INGEST: "an ordinary transfer",
 }
+_IDLE = Finding(
+    CHECK_MANIFEST,
+    "A unit with an UpdateOperation only stands for a stored one, and this one is given no child "
+    "and no object. Write the units to attach inside it.",
+    Severity.WARNING,
+    field="Management.UpdateOperation",
+)
 
 
 class StoredUnit(NamedTuple):
@@ -47,16 +55,21 @@ class Attachment:
                 found[key] = self._matches(*key)
             self._aim(placeholder, found[key])
         contract_parent = self._contract_parent()
+        with_children: set[str] = set()
         for unit_id in transfer.units:
             named = transfer.parents.get(unit_id, ())
             if len(named) == 1 and named[0] in transfer.units:
                 continue
+            with_children.update(parent for parent in named if parent in self.targets)
             new = [parent for parent in named if parent in transfer.units]
             stored = [self.targets[parent] for parent in named if parent in self.targets]
             if not new:
                 self.roots.add(unit_id)
                 stored += [contract_parent] if contract_parent else []
             self._hang(unit_id, new, stored)
+        for name in self.targets:
+            if name not in with_children and not transfer.placeholders[name].group_id:
+                transfer.note(name, _IDLE)
 
     def _hang(self, unit_id: str, new: list[str], stored: list[StoredUnit]) -> None:
         transfer = self._transfer
@@ -88,7 +101,10 @@ class Attachment:
         if terms.attachment_forbidden:
             message = f'Contract "{terms.contract_id}" allows no attachment to stored units.'
         elif placeholder.id in self._transfer.parents:
-            message = "A unit with an UpdateOperation is stored already. It cannot have a parent."
+            message = (
+                "A unit with an UpdateOperation is stored already, and a transfer cannot give it "
+                "a parent. Send the new parent alone, then move the unit under it."
+            )
         elif not matches:
             message = f"No stored unit has {described}."
         elif len(matches) > 1:
@@ -124,8 +140,11 @@ class Attachment:
     def _matches(self, name: str, value: str) -> list[StoredUnit]:
         if name == "#id":
             return self._read(among([unit_id])) if (unit_id := as_uuid(value)) else []
-        names = names_in(name)
-        return self._read(equals_one_of(self._view, names, [value])) if names else []
+        # An extension may bear the name of a field of SEDA in another case, and comes first.
+        for names in map(names_in, dict.fromkeys([name, as_seda_spells(name)])):
+            if names and (matches := self._read(equals_one_of(self._view, names, [value]))):
+                return matches
+        return []
 
     def _read(self, condition: str) -> list[StoredUnit]:
         rows = self._view.tx.execute(

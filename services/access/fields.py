@@ -1,6 +1,7 @@
 """Conditions on the fields of a description, as SQL/JSON paths."""
 
 import re
+import unicodedata
 from typing import Any
 
 import orjson
@@ -56,7 +57,9 @@ def field_condition(view: View, condition: FieldCondition, field: str) -> str:
 
 
 def equals_one_of(view: View, names: list[str], values: list[str]) -> str:
-    test = _passes(view, names, "{} == $values[*]", values=values)
+    """Accents match whether they are composed or, as macOS writes them, decomposed."""
+    forms = {unicodedata.normalize(form, value) for value in values for form in ("NFC", "NFD")}
+    test = _passes(view, names, "{} == $values[*]", values=sorted(forms.union(values)))
     words = [all_words_of(value) for value in values]
     if not all(words) or not all(map(is_indexed, names)):
         return test

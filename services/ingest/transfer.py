@@ -46,7 +46,7 @@ class Transfer:
         self.ids, self._stem = ids_made_by(self.operation_id), id_stem(self.operation_id)
         self.groups = Groups(self.ids, self.findings)
         self._group_extras: dict[str, bytes] = {}
-        self.has_objects = self._has_units = False
+        self.has_objects = self._adds_something = False
 
     def read(self, manifest: ManifestReader) -> None:
         try:
@@ -73,8 +73,8 @@ class Transfer:
             self.deposit.added(len(extras))
 
     def overall_findings(self) -> Iterator[Finding]:
-        if not self._has_units:
-            yield in_manifest(codes.MANIFEST, "The manifest describes no unit. Add one.")
+        if not self._adds_something:
+            yield in_manifest(codes.MANIFEST, "The manifest describes no new unit. Add one.")
         elif self.kind.has_objects and not self.has_objects:
             yield warning(codes.WITHOUT_OBJECTS, "The transfer brings no object.")
 
@@ -83,7 +83,7 @@ class Transfer:
         return self._stem + (2**31 + position).to_bytes(4).hex()
 
     def _unit(self, unit: Unit) -> None:
-        unit_id, self._has_units = self._unit_id(unit.position), True
+        unit_id = self._unit_id(unit.position)
         self.pairs.add("units", (unit.id, unit_id))
         group_id = stored_group_id = ""
         if unit.group_ids or unit.object_ids or unit.stored_group_ids:
@@ -91,6 +91,7 @@ class Transfer:
         if unit.update:
             self._placeholder(unit, unit.update, unit_id, group_id)
             return
+        self._adds_something = True
         # Assigning fields is quicker than naming them in the call, and most need no assigning.
         new = self.deposit.batch.units.add()
         new.id, new.manifest_id, new.line = unit_id, unit.id, unit.line
@@ -124,6 +125,13 @@ class Transfer:
             placeholder.key.name = update.key or ""
             placeholder.key.value = update.value or ""
         self.deposit.added(placeholder.ByteSize())
+        self._adds_something |= bool(unit.group_ids or unit.object_ids or unit.stored_group_ids)
+        if unit.management:
+            message = (
+                "The rules beside an UpdateOperation were ignored. Declare them on the new units, "
+                "or edit the stored one."
+            )
+            self.findings.add(warning(codes.MANIFEST, message, unit.line, "Management", unit.id))
 
     def _groups_of(self, unit: Unit) -> tuple[str, str]:
         if self.kind.has_objects:

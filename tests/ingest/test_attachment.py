@@ -5,6 +5,7 @@ import pytest
 from tests.ingest.desk import codes, warnings
 from tests.ingest.packages import (
     TEXT,
+    appraisal,
     binary,
     group,
     one_object,
@@ -73,6 +74,29 @@ def test_a_placeholder_must_stand_for_exactly_one_unit_and_have_no_parent(desk):
 
     for units in [*faulty, unit("New", stored("S1", ids["A"]))]:
         assert codes(desk.refuse(package(units))) == ["CHECK_MANIFEST"]
+
+
+def test_a_key_is_found_in_another_letter_case_and_with_decomposed_accents(desk):
+    ids = plant(desk, unit("A", title="D\xe9penses") + unit("B", title="Ope\u0301rations"))
+    units = stored("S1", ("title", "De\u0301penses"), unit("New"))
+    units += stored("S2", ("Title", "Op\xe9rations"), reference("R1", "New"))
+
+    desk.accept(package(units), kind="filing-plan")
+
+    assert set(desk.units()["New"].parent_ids) == set(ids.values())
+
+
+def test_what_a_placeholder_says_in_vain_is_pointed_out(desk):
+    target = plant(desk, unit("A"))["A"]
+    update = tag("UpdateOperation", tag("SystemId", target))
+    ruled = unit("Ruled", unit("New"), management=appraisal() + update)
+
+    operation = desk.accept(package(ruled + stored("Idle", target)), kind="filing-plan")
+
+    assert warnings(operation) == ["CHECK_MANIFEST"] * 2
+    assert {finding.place.unit_id for finding in operation.findings} == {"Ruled", "Idle"}
+    assert not desk.units()["A"].management.rules
+    assert codes(desk.refuse(package(stored("Idle", target)))) == ["CHECK_MANIFEST"]
 
 
 def test_another_tenants_unit_is_no_target(desk, shared_desk):

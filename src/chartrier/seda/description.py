@@ -48,6 +48,16 @@ def is_known_field(dotted_path: str) -> bool:
     return last in shape.slots or last in shape.attributes or (last == "#text" and bool(shape.kind))
 
 
+def as_seda_spells(dotted_path: str) -> str:
+    """`writer.fullname` is `Writer.FullName`. A name that SEDA lacks stays as it is."""
+    slots, names = loosest_shapes()["Content"].slots, []
+    for written in dotted_path.split("."):
+        name = next((each for each in slots if each.lower() == written.lower()), written)
+        names.append(name)
+        slots = slots[name].shape.slots if name in slots else {}
+    return ".".join(names)
+
+
 def normalise_content(patch: Mapping[str, Any]) -> Json:
     """Puts what a person writes in the stored form: `"Title": "x"` becomes a list of one.
 
