@@ -111,3 +111,11 @@ def test_symbolic_holdings_are_computed_once_in_each_period(archive, platform, s
         database.close()
 
     assert symbolic_history(archive, "A") == [(0, 0, 0, 0)]
+
+
+def test_the_register_weighs_the_objects_that_a_contract_does_not_let_be_read(archive):
+    archive.ingest(unit("File", file(content=TEN_BYTES)))
+
+    reader = archive.under_contract(DataObjectVersion=["Thumbnail"])
+
+    assert (list(reader.get("File").objects), reader.register()) == ([], {"A": (1, 1, 1, 10)})

@@ -29,6 +29,7 @@ class RegisterServiceStub:
     """The accession register, served by access. Its totals are exact at every moment, and
     leave out only holding schemes, which have no agency. Under an access contract it shows the
     contract's agencies only, and nothing if the contract also hides units by place or by rule.
+    Volumes count every object, including those that the contract does not let be read.
     """
 
     def __init__(self, channel):
@@ -63,6 +64,7 @@ class RegisterServiceServicer:
     """The accession register, served by access. Its totals are exact at every moment, and
     leave out only holding schemes, which have no agency. Under an access contract it shows the
     contract's agencies only, and nothing if the contract also hides units by place or by rule.
+    Volumes count every object, including those that the contract does not let be read.
     """
 
     def ListHoldings(self, request, context):
@@ -128,6 +130,7 @@ class RegisterService:
     """The accession register, served by access. Its totals are exact at every moment, and
     leave out only holding schemes, which have no agency. Under an access contract it shows the
     contract's agencies only, and nothing if the contract also hides units by place or by rule.
+    Volumes count every object, including those that the contract does not let be read.
     """
 
     @staticmethod

@@ -16,6 +16,7 @@ class RegisterServiceStub:
     """The accession register, served by access. Its totals are exact at every moment, and
     leave out only holding schemes, which have no agency. Under an access contract it shows the
     contract's agencies only, and nothing if the contract also hides units by place or by rule.
+    Volumes count every object, including those that the contract does not let be read.
     """
 
     def __init__(self, channel: _grpc.Channel) -> None: ...
@@ -32,6 +33,7 @@ class RegisterServiceServicer(metaclass=_abc_1.ABCMeta):
     """The accession register, served by access. Its totals are exact at every moment, and
     leave out only holding schemes, which have no agency. Under an access contract it shows the
     contract's agencies only, and nothing if the contract also hides units by place or by rule.
+    Volumes count every object, including those that the contract does not let be read.
     """
 
     @_abc_1.abstractmethod
