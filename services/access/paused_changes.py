@@ -5,8 +5,9 @@ from collections.abc import Collection
 from chartrier.errors import CallError
 from chartrier.runtime.calls import Call
 from chartrier.runtime.database import Transaction
+from chartrier.runtime.fields import searches_descriptions
 from chartrier.v1 import access_pb2 as pb
-from chartrier.v1.selection_pb2 import Condition, Selection
+from chartrier.v1.selection_pb2 import Selection
 
 from .selection import select
 from .view import View, among
@@ -41,13 +42,7 @@ def erase_requests_about(tx: Transaction, tenant: int, unit_ids: Collection[str]
 
 def _has_text(request: Request) -> bool:
     describes = isinstance(request, pb.EditUnitsRequest) and request.content.fields
-    return bool(describes or request.selection.text) or _tests_a_field(request.selection.where)
-
-
-def _tests_a_field(condition: Condition) -> bool:
-    groups = (condition.all_of, condition.any_of, condition.none_of)
-    nested = (each for group in groups for each in group.conditions)
-    return condition.HasField("field") or any(map(_tests_a_field, nested))
+    return bool(describes) or searches_descriptions(request.selection)
 
 
 def _selects_any(

@@ -18,6 +18,7 @@ from chartrier.runtime.work import Work
 from chartrier.v1.elimination_pb2 import AnalyseRequest
 
 from .judging import Judge, read_cases
+from .searches import refuse_if_erased
 from .selections import day_judged, disposal_for, refusing_bad_selection
 from .settings import EliminationSettings
 
@@ -25,6 +26,7 @@ from .settings import EliminationSettings
 def analyse(runtime: Runtime[EliminationSettings], work: Work[AnalyseRequest]) -> None:
     """Reads, judges and records as one pipeline. A new attempt starts over, and replaces all."""
     work.checkpoint()
+    refuse_if_erased(work)
     request, platform_limit = work.request, runtime.settings.analysis_threshold
     access = disposal_for(runtime.peers, work.call)
     day, limit = day_judged(work), limit_of(request.threshold, platform_limit)

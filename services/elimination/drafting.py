@@ -15,7 +15,7 @@ from chartrier.internal.v1.disposal_pb2 import CheckSelectionRequest
 from chartrier.retention.fingerprint import policy_from_text
 from chartrier.retention.rules import Category
 from chartrier.runtime import logbook
-from chartrier.runtime.database import Transaction, copy_rows, uuid_array
+from chartrier.runtime.database import ANY_ID, Transaction, copy_rows, uuid_array
 from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.retention_messages import rules_from
 from chartrier.runtime.service import Runtime
@@ -28,6 +28,7 @@ from chartrier.v1.selection_pb2 import Condition, Conditions, Selection, Verdict
 from . import lists
 from .preview import IDS_DESCRIBED, Prospect
 from .requests import DestructionRequest
+from .searches import refuse_if_erased
 from .selections import appraisal_for, disposal_for, refusing_bad_selection
 from .settings import EliminationSettings
 
@@ -43,6 +44,7 @@ def request_destruction(runtime: Runtime[EliminationSettings], work: Drafting) -
     """A new attempt starts over. Nobody sees the request until its operation completes."""
     try:
         work.checkpoint()
+        refuse_if_erased(work)
         day = _day_of_analysis(runtime, work)
         prospect = Prospect(runtime.peers, work.call)
         selected = prospect.judge(_destroy_only(work.request.selection), day, approved=True)
@@ -132,24 +134,26 @@ def _describe(
         with refusing_bad_selection():
             described = access.DescribeUnits(DescribeUnitsRequest(packed_unit_ids=run))
         names.update(described.agency_names)
-        lines = orjson.dumps(_lines(described)).decode()
+        lines = _lines(described)
         with work.transaction() as tx:
             lists.lock_lists(tx, work.tenant)
+            # Each row looks its line up by key: a join would be quadratic on a wrong estimate.
             tx.execute(
-                """UPDATE listed_units u SET agency = new.agency, rule_ids = new.rule_ids,
-                       due_date = new.due_date, group_id = new.group_id, objects = new.objects,
-                       bytes = new.bytes, salted_description = convert_to(new.salted, 'UTF8'),
-                       description_digest = encode(sha256(convert_to(new.salted, 'UTF8')), 'hex')
-                   FROM json_to_recordset(%s::json) new(id uuid, agency text, rule_ids text[],
-                       due_date date, group_id uuid, objects int, bytes bigint, salted text)
-                   WHERE u.tenant = %s AND request_id = %s AND unit_id = ANY(%s::uuid[])
-                     AND unit_id = new.id AND NOT gone""",
-                [lines, work.tenant, work.id, uuid_array(unpack(run))],
+                f"""UPDATE listed_units SET (agency, rule_ids, due_date, group_id, objects, bytes,
+                                             salted_description, description_digest) = (
+                        SELECT agency, rule_ids, due_date, group_id, objects, bytes,
+                               convert_to(salted, 'UTF8'),
+                               encode(sha256(convert_to(salted, 'UTF8')), 'hex')
+                        FROM jsonb_to_record(%s::jsonb -> unit_id::text) line(
+                            agency text, rule_ids text[], due_date date, group_id uuid,
+                            objects int, bytes bigint, salted text))
+                    WHERE tenant = %s AND request_id = %s AND unit_id = {ANY_ID} AND NOT gone""",
+                [orjson.dumps(lines).decode(), work.tenant, work.id, uuid_array(lines)],
             )
     return names
 
 
-def _lines(described: DescribeUnitsResponse) -> list[dict[str, object]]:
+def _lines(described: DescribeUnitsResponse) -> dict[str, dict[str, object]]:
     rules, appraisal = rules_from(described.basis.rules), {}
     for policy_id, text in described.policy_texts.items():
         policy = policy_from_text(text)
@@ -157,9 +161,8 @@ def _lines(described: DescribeUnitsResponse) -> list[dict[str, object]]:
             "rule_ids": sorted({r.declared.rule_id for r in policy.rules_in(Category.APPRAISAL)}),
             "due_date": policy.latest_ends(rules).get(Category.APPRAISAL),
         }
-    return [
-        {
-            "id": unit.id,
+    return {
+        unit.id: {
             "agency": unit.agency,
             **appraisal[unit.policy_id],
             "group_id": unit.group_id or None,
@@ -170,7 +173,7 @@ def _lines(described: DescribeUnitsResponse) -> list[dict[str, object]]:
             ).decode(),
         }
         for unit in described.units
-    ]
+    }
 
 
 def _freeze(work: Drafting, names: dict[str, str], selected: int) -> None:

@@ -32,6 +32,7 @@ from .lock import Claim
 from .mandate import Mandate, refuse_future_day
 from .purging import Round
 from .report import purge_key, report_entries, shortfall
+from .searches import erase_stopped_searches, forget_search, refuse_if_erased
 from .selections import day_judged, disposal_for, refusing_bad_selection
 from .settings import EliminationSettings
 
@@ -40,7 +41,7 @@ class Elimination:
     """One attempt."""
 
     def __init__(self, runtime: Runtime[EliminationSettings], work: Work[EliminateRequest]) -> None:
-        self._work, self._settings = work, runtime.settings
+        self._work, self._settings, self._database = work, runtime.settings, runtime.database
         self._access = disposal_for(runtime.peers, work.call)
         # The report must come out even if the caller's contract has been withdrawn since.
         self._records = runtime.peers.on(work.tenant).stub(DisposalServiceStub, "access")
@@ -65,6 +66,7 @@ class Elimination:
     def _destroy(self) -> None:
         batches = self._frozen()
         if not batches:
+            refuse_if_erased(self._work)
             refuse_future_day(self._day)
             self._mandate.require_approved()
         elif all(batch.settled for batch in batches):
@@ -107,6 +109,8 @@ class Elimination:
             query = "SELECT FROM operations WHERE tenant = %s AND id = %s AND attempt = %s"
             if tx.execute(f"{query} FOR UPDATE", [work.tenant, work.id, work.attempt]).rowcount:
                 self._batches.freeze(tx, children_first, self._settings.elimination_batch_size)
+                if children_first:
+                    forget_search(tx, work)
             return self._batches.all(tx)
 
     def _settle(self, batch: int) -> None:
@@ -172,6 +176,8 @@ class Elimination:
             purges = list(self._records.ReadPurges(pb.ReadPurgesRequest(operation_id=work.id)))
             self._remove_objects()
         self._lock.free()
+        if frozen:
+            erase_stopped_searches(self._database)
         work.progress("reporting")
         with work.transaction() as tx:
             for purge in purges:

@@ -4,7 +4,7 @@ from chartrier.client.connection import Connection
 from chartrier.ids import unpack
 from chartrier.internal.v1.disposal_pb2 import PurgeResponse, ReadPurgesRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
-from chartrier.runtime.database import Database, Transaction, uuid_array
+from chartrier.runtime.database import ANY_ID, Database, Transaction, uuid_array
 
 from .lists import lock_lists
 
@@ -19,30 +19,24 @@ def note_purge(
     any_list = "SELECT FROM destruction_requests WHERE tenant = %s LIMIT 1"
     if not answer.deleted_unit_ids or not tx.execute(any_list, [tenant]).rowcount:
         return
-    values = {
-        "tenant": tenant,
-        "operation": operation_id,
-        "request": request_id,
-        "units": uuid_array(unpack(answer.deleted_unit_ids)),
-        "groups": uuid_array(unpack(answer.deleted_group_ids)),
-    }
     lock_lists(tx, tenant)
     tx.execute(
-        """UPDATE listed_units u SET gone = true,
-               elimination_id = CASE WHEN request_id = %(request)s THEN %(operation)s END,
-               salted_description = (
-                   SELECT u.salted_description FROM destruction_requests r
-                   WHERE r.tenant = u.tenant AND r.id = u.request_id AND r.state = 'APPROVED')
-           WHERE tenant = %(tenant)s AND unit_id = ANY(%(units)s::uuid[]) AND NOT gone""",
-        values,
+        f"""UPDATE listed_units u SET gone = true,
+                elimination_id = CASE WHEN request_id = %s THEN %s END,
+                salted_description = (
+                    SELECT u.salted_description FROM destruction_requests r
+                    WHERE r.tenant = u.tenant AND r.id = u.request_id AND r.state = 'APPROVED')
+            WHERE tenant = %s AND unit_id = {ANY_ID} AND NOT gone""",
+        [request_id, operation_id, tenant, uuid_array(unpack(answer.deleted_unit_ids))],
     )
-    if not (values["request"] and answer.deleted_group_ids):
+    if not (request_id and answer.deleted_group_ids):
         return
+    # The concatenation keeps the planner from reading the request's whole list for each purge.
     tx.execute(
-        """UPDATE listed_units SET group_destroyed = true
-           WHERE tenant = %(tenant)s AND group_id = ANY(%(groups)s::uuid[])
-             AND request_id = %(request)s AND NOT group_destroyed""",
-        values,
+        f"""UPDATE listed_units SET group_destroyed = true
+            WHERE tenant = %s AND group_id = {ANY_ID}
+              AND request_id || '' = %s AND NOT group_destroyed""",
+        [tenant, uuid_array(unpack(answer.deleted_group_ids)), request_id],
     )
 
 

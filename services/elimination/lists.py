@@ -7,7 +7,7 @@ from uuid import UUID
 
 import orjson
 
-from chartrier.runtime.database import Transaction, lock, uuid_array
+from chartrier.runtime.database import ANY_ID, Transaction, lock, uuid_array
 from chartrier.runtime.paging import Page
 from chartrier.runtime.retention_messages import iso
 from chartrier.v1 import approval_pb2 as pb
@@ -121,8 +121,8 @@ def object_counts(
 ) -> dict[str, int]:
     """For those of these units that are on the list, how many objects each had then."""
     rows = tx.execute(
-        """SELECT unit_id, objects FROM listed_units
-           WHERE tenant = %s AND request_id = %s AND unit_id = ANY(%s::uuid[])""",
+        f"""SELECT unit_id, objects FROM listed_units
+            WHERE tenant = %s AND request_id = %s AND unit_id = {ANY_ID}""",
         [tenant, request_id, uuid_array(unit_ids)],
     )
     return dict(rows.fetchall())

@@ -16,6 +16,7 @@ from .elimination import Elimination
 from .erasure import UnheardPurges
 from .lock import measure_lock_age
 from .lock_servicer import LockServicer
+from .searches import erase_stopped_searches
 from .servicer import EliminationServicer
 from .settings import EliminationSettings
 
@@ -58,6 +59,7 @@ def assemble(runtime: Runtime[EliminationSettings]) -> None:
         runtime.serve(service, servicer(runtime))
     runtime.every(_GAUGE_SECONDS, partial(measure_lock_age, runtime.database))
     runtime.every(_ERASURE_SECONDS, UnheardPurges(runtime.database, runtime.peers).note)
+    runtime.every(_ERASURE_SECONDS, partial(erase_stopped_searches, runtime.database))
 
 
 SERVICE = Service("elimination", __package__, EliminationSettings, assemble)

@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime
 
 from chartrier.errors import invalid
 from chartrier.runtime.findings import Finding, Severity
+from chartrier.v1.selection_pb2 import Condition, Selection
 
 
 def today() -> date:
@@ -29,6 +30,17 @@ def xml_text(text: str, field: str) -> str:
     if found := re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", text):
         raise invalid(field, f"XML cannot hold the character U+{ord(found[0]):04X}. Remove it.")
     return text.strip()
+
+
+def searches_descriptions(selection: Selection) -> bool:
+    """Its words may then be those of a unit, and must not outlive it."""
+    return bool(selection.text) or _tests_a_field(selection.where)
+
+
+def _tests_a_field(condition: Condition) -> bool:
+    groups = (condition.all_of, condition.any_of, condition.none_of)
+    nested = (each for group in groups for each in group.conditions)
+    return condition.HasField("field") or any(map(_tests_a_field, nested))
 
 
 def limit_of(threshold: int, platform_limit: int) -> int:
