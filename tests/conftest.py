@@ -10,6 +10,8 @@ from functools import partial
 import psycopg
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
+from hypothesis.internal.constants_ast import Constants
 
 from chartrier.client import Client
 from chartrier.client.connection import Connection
@@ -29,6 +31,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# Hypothesis also draws the constants of whatever modules happen to be imported, so the examples
+# would depend on which tests a process has run before. It has no setting for this.
+providers._get_local_constants = Constants
 
 # A developer's own tenant or endpoint must not reach the tests.
 for variable in [name for name in os.environ if name.startswith("CHARTRIER_")]:

@@ -117,7 +117,7 @@ def test_an_elimination_is_paused_found_by_its_lock_and_resumed(
 ):
     archive.ingest(unit("Folder", due(2010), unit("Invoice")))
     stalls = Stalls(platform.postgres.url, sql, archive)
-    before_the_lock = stalls.holding("SELECT FROM elimination.platform_lock FOR UPDATE")
+    before_the_lock = stalls.holding("LOCK elimination.platform_lock IN EXCLUSIVE MODE")
 
     with monkeypatch.context() as hurried, before_the_lock:
         hurried.setattr("chartrier.console.forms._PATIENCE_SECONDS", 0.05)

@@ -13,17 +13,20 @@ from tests.support.platforms import until
 class Stalls:
     def __init__(self, url, sql, archive):
         self._url, self._sql, self._archive = url, sql, archive
+        self._holder = None
 
     @contextmanager
     def holding(self, statement, values=None):
         with psycopg.connect(self._url) as database:
             database.execute(statement, values)
+            self._holder = database.info.backend_pid
             yield
 
     @contextmanager
     def advisory(self, name):
         with psycopg.connect(self._url) as database:
             lock(database, f"{name} {self._archive.client.tenant}")
+            self._holder = database.info.backend_pid
             yield
 
     def before_purges(self):
@@ -48,8 +51,10 @@ class Stalls:
             self._sql.execute("DROP TABLE public.pin")
 
     def until_waiting(self, count=1):
-        query = "SELECT count(DISTINCT pid) FROM pg_locks WHERE NOT granted"
-        until(lambda: self._sql.execute(query).fetchone()[0] >= count)
+        """For the latest stall only: sessions also wait for each other, for a moment."""
+        query = """SELECT count(DISTINCT pid) FROM pg_locks
+                   WHERE NOT granted AND %s = ANY(pg_blocking_pids(pid))"""
+        until(lambda: self._sql.execute(query, [self._holder]).fetchone()[0] >= count)
 
     def stop_after(self, title, wish, **options):
         """An elimination of everything, paused or cancelled after the batch of this unit."""

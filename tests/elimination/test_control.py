@@ -11,7 +11,7 @@ from chartrier.v1 import access_pb2, referential_pb2
 from chartrier.v1 import operation_pb2 as pb
 from tests.elimination.stalls import lock_state
 from tests.support.archive import Archive, ask, codes
-from tests.support.platforms import kill, start, until
+from tests.support.platforms import kill, logged, start, until
 from tests.support.units import due, file, unit
 
 TITLES = [f"Invoice {number}" for number in range(1, 7)]
@@ -124,15 +124,20 @@ def test_a_second_replica_finishes_for_a_stalled_one_with_one_exact_report(
         with stalls.inside_the_purge_of("Invoice 3"):
             started = archive.start_elimination()
             stalls.until_waiting()
-            second = platform.launch("elimination", "second", CHARTRIER_LISTEN=address)
             first.send(signal.SIGSTOP)
+            second = platform.launch(
+                "elimination",
+                "second",
+                CHARTRIER_LISTEN=address,
+                CHARTRIER_WORKER_TIMEOUT_SECONDS="2",
+            )
         platform.wait_for("second")
         finished = through_second.done(started)
     finally:
         first.send(signal.SIGCONT)
         elsewhere.close()
     second.send(signal.SIGTERM)
-    until(lambda: "taken over" in (platform.folder / "logs" / "elimination.log").read_text())
+    until(lambda: started.id in logged(first, "operation taken over"))
     second.wait()
 
     assert finished.outcome == pb.OUTCOME_OK

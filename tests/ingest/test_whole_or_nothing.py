@@ -30,11 +30,10 @@ from tests.ingest.packages import (
     uses,
 )
 from tests.support.archive import Archive, ask
-from tests.support.platforms import TEST_SETTINGS, kill, start, until
+from tests.support.platforms import TEST_SETTINGS, age_heartbeats, kill, logged, start, until
 from tests.support.servicers import assembled
 
 SETTINGS = TEST_SETTINGS | {
-    "CHARTRIER_WORKER_TIMEOUT_SECONDS": "10",
     "CHARTRIER_IDLE_TRANSACTION_SECONDS": "3",
     "CHARTRIER_MAX_PACKAGE_BYTES": "1000000",
     "CHARTRIER_MAX_TRANSFER_UNITS": "9000",
@@ -46,28 +45,31 @@ FILES = {"Content/a.txt": TEXT}
 WITH_A_WARNING = one_object(binary(after=tag("Size", 1)))
 
 
-class Stage:
+class RelayedPlatform(LocalPlatform):
     """Ingest reaches access and referential only through relays."""
 
+    def __init__(self, folder):
+        super().__init__(folder, settings=SETTINGS)
+        self.relays = {name: Relay(self.addresses[name]) for name in ("access", "referential")}
+
+    def launch(self, service, name="", **settings):
+        if service == "ingest":
+            for peer, relay in self.relays.items():
+                settings[f"CHARTRIER_{peer.upper()}_ENDPOINT"] = relay.address
+        return super().launch(service, name, **settings)
+
+
+class Stage:
     def __init__(self, platform):
         self.platform, self.tenants = platform, itertools.count(1)
-        self.access = Relay(platform.addresses["access"])
-        self.referential = Relay(platform.addresses["referential"])
+        self.access, self.referential = platform.relays.values()
 
     def start_ingest(self, name="ingest", **settings):
-        relays = {
-            "CHARTRIER_ACCESS_ENDPOINT": self.access.address,
-            "CHARTRIER_REFERENTIAL_ENDPOINT": self.referential.address,
-        }
-        self._let_an_hour_pass()
-        start(self.platform, "ingest", name, **relays, **settings)
-
-    def _let_an_hour_pass(self):
-        """Short timeouts would do the same, but would also strike the living on a busy machine."""
-        with psycopg.connect(self.platform.postgres.url, autocommit=True) as database:
-            earlier = "now() - interval '1 hour'"
-            database.execute(f"UPDATE ingest.procrastinate_workers SET last_heartbeat = {earlier}")
-            database.execute(f"UPDATE ingest.uploads SET touch_time = {earlier}")
+        """As if an hour had passed."""
+        age_heartbeats(self.platform, "ingest")
+        with psycopg.connect(self.platform.postgres.url) as database:
+            database.execute("UPDATE ingest.uploads SET touch_time = now() - interval '1 hour'")
+        start(self.platform, "ingest", name, **settings)
 
     def client(self, tenant, ingest="ingest"):
         addresses = self.platform.addresses
@@ -76,10 +78,8 @@ class Stage:
 
 @pytest.fixture(scope="module")
 def stage(tmp_path_factory):
-    with LocalPlatform(tmp_path_factory.mktemp("crashes"), settings=SETTINGS) as platform:
+    with RelayedPlatform(tmp_path_factory.mktemp("crashes")) as platform:
         stage = Stage(platform)
-        kill(stage.platform, "ingest")
-        stage.start_ingest()
         yield stage
         stage.access.close()
         stage.referential.close()
@@ -260,8 +260,10 @@ def test_a_frozen_worker_that_wakes_after_a_cancel_changes_nothing(stage, desks,
     until((stage.platform.folder / f"store/{writing.tenant}/objects").exists)
     stage.platform.processes["ingest"].send(signal.SIGSTOP)
     stage.access.failing.add("AbortDeposit")
+    # No replica is awake to be asked, and the next one could finish before it was.
+    with assembled(stage.platform, "ingest") as runtime, runtime.database.transaction() as tx:
+        runtime.operations.wish(tx, writing.tenant, many.id, "CANCEL")
     other = second(writing.tenant)
-    ask(other, "Cancel", many)
 
     # Access is never told, so each stops FATAL with all its files.
     others = {desk: Client(other.connection, tenant=desk.tenant) for desk in (early, late, writing)}
@@ -287,10 +289,10 @@ def test_a_frozen_worker_that_wakes_after_a_cancel_changes_nothing(stage, desks,
         folder.mkdir(exist_ok=True)
         (folder / f"{stem}0000ffff").write_bytes(TEXT)
     stage.referential.reset()
-    log = stage.platform.folder / "logs" / "ingest.log"
-    replaced = log.read_text().count("operation taken over")
-    stage.platform.processes["ingest"].send(signal.SIGCONT)
-    until(lambda: log.read_text().count("operation taken over") >= replaced + 3)
+    (woken := stage.platform.processes["ingest"]).send(signal.SIGCONT)
+    until(lambda: {early_one.id, late_one.id} <= logged(woken, "operation taken over"))
+    # Frozen inside a transaction, this one learns only that the database has ended it.
+    until(lambda: many.id in logged(woken, "operation interrupted"))
 
     assert_stored_once(early, early_one)
     assert_nothing_stored(late, late_one)
@@ -329,7 +331,7 @@ def test_a_deposit_under_way_outlasts_the_databases_patience(stage, desk):
     with psycopg.connect(stage.platform.postgres.url, autocommit=True) as watcher:
         old = """SELECT FROM pg_stat_activity WHERE application_name = 'chartrier-access'
                  AND xact_start < now() - interval '3.5 seconds'"""
-        until(lambda: watcher.execute(old).rowcount, 20)
+        until(lambda: watcher.execute(old).rowcount)
     snapshot.open()
 
     assert desk.client.wait(started).counts["units"] == 8000

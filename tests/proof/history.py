@@ -7,7 +7,6 @@ from contextlib import suppress
 from functools import partial
 
 import grpc
-import psycopg
 
 from chartrier.client import CallError
 from chartrier.v1 import access_pb2
@@ -55,13 +54,12 @@ class History:
         return self.archive.client.wait(self.operation)
 
     def _has_ended(self):
-        with suppress(psycopg.OperationalError):
-            state, outcome = self._column("state, outcome")
-            if state == "PAUSED" and outcome != "FATAL" and not self._busy.locked():
-                self._contend()
-                self._ask("Resume")
-            assert outcome != "FATAL"
-            return (state == "COMPLETED" or self._failures) and not self._busy.locked()
+        state, outcome = self._column("state, outcome")
+        if state == "PAUSED" and outcome != "FATAL" and not self._busy.locked():
+            self._contend()
+            self._ask("Resume")
+        assert outcome != "FATAL"
+        return (state == "COMPLETED" or self._failures) and not self._busy.locked()
 
     def _column(self, names):
         query = f"SELECT {names} FROM elimination.operations WHERE id = %s"

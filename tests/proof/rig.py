@@ -2,6 +2,7 @@
 
 import itertools
 import signal
+import threading
 from contextlib import ExitStack, contextmanager
 
 import psycopg
@@ -11,11 +12,11 @@ from chartrier.client.connection import SERVICES, Connection
 from chartrier.local.platform import HOST, LocalPlatform, free_ports
 from chartrier.v1.operation_pb2 import ListOperationsRequest
 from tests.support.archive import Archive
-from tests.support.platforms import CRASH_SETTINGS, kill, start, until
+from tests.support.platforms import TEST_SETTINGS, kill, start, until
 from tests.support.wiretap import Wiretap
 
 REPLICAS = ("elimination", "elimination-2")
-SETTINGS = CRASH_SETTINGS | {
+SETTINGS = TEST_SETTINGS | {
     "CHARTRIER_ELIMINATION_BATCH_SIZE": "3",
     "CHARTRIER_WORKER_TIMEOUT_SECONDS": "3",
     "CHARTRIER_IDLE_TRANSACTION_SECONDS": "5",
@@ -43,14 +44,20 @@ class Rig:
         self.platform, self.taps = platform, platform.taps
         self.connection = Connection(platform.addresses)
         self._tenants = itertools.count(1)
+        self._database = psycopg.connect(platform.postgres.url, autocommit=True)
+        self._querying = threading.Lock()
+
+    def close(self):
+        self.connection.close()
+        self._database.close()
 
     def new_archive(self):
         return Archive(Client(self.connection, tenant=next(self._tenants))).set_up()
 
     def query(self, statement, values=()):
-        """On a connection of its own, since the database may have been killed since the last."""
-        with psycopg.connect(self.platform.postgres.url) as database:
-            return database.execute(statement, values or None).set_result(-1).fetchall()
+        with self._querying:
+            cursor = self._database.execute(statement, values or None, prepare=False)
+            return cursor.set_result(-1).fetchall()
 
     def start(self, name):
         start(self.platform, name.partition("-")[0], name)
@@ -58,8 +65,11 @@ class Rig:
     def kill(self, name):
         """`kill -9`, then a restart. Returns once every service answers again."""
         if name == "postgres":
-            self.platform.postgres.process.send(signal.SIGKILL)
-            self.platform.postgres.restart()
+            with self._querying:
+                self._database.close()
+                self.platform.postgres.process.send(signal.SIGKILL)
+                self.platform.postgres.restart()
+                self._database = psycopg.connect(self.platform.postgres.url, autocommit=True)
         else:
             kill(self.platform, name)
             self.start(name)
@@ -88,6 +98,6 @@ def running_rig(folder):
         for tap in platform.taps.values():
             stack.callback(tap.close)
         rig = Rig(stack.enter_context(platform))
-        stack.callback(rig.connection.close)
+        stack.callback(rig.close)
         rig.start("elimination-2")
         yield rig

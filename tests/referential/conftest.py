@@ -3,7 +3,7 @@ import pytest
 from chartrier.client import Client
 from chartrier.local.platform import LocalPlatform
 from tests.referential.desk import GUARDED_TENANT, Desk
-from tests.support.platforms import CRASH_SETTINGS
+from tests.support.platforms import TEST_SETTINGS
 
 
 @pytest.fixture
@@ -21,6 +21,6 @@ def other_desk(connection, tenants):
 def referential_platform(tmp_path_factory):
     """One whose processes may be killed, and that has minimum durations."""
     minimums = f"{{{GUARDED_TENANT}: {{AppraisalRule: 5 years}}}}"
-    settings = CRASH_SETTINGS | {"CHARTRIER_MINIMUM_RULE_DURATIONS": minimums}
+    settings = TEST_SETTINGS | {"CHARTRIER_MINIMUM_RULE_DURATIONS": minimums}
     with LocalPlatform(tmp_path_factory.mktemp("referential"), settings=settings) as running:
         yield running

@@ -13,7 +13,7 @@ from chartrier.runtime.database import lock
 from tests.referential.desk import about, outcome, rules
 from tests.support.archive import ask
 from tests.support.errors import fails
-from tests.support.platforms import as_service, kill, start, until
+from tests.support.platforms import age_heartbeats, as_service, kill, logged, start, until
 from tests.support.units import due, package, rule, unit
 
 
@@ -71,6 +71,7 @@ def refusing(sql, table, tenant, unless):
 
 
 def revive(platform, service, client):
+    age_heartbeats(platform, service)
     start(platform, service)
     grpc.channel_ready_future(client.connection.channel(service)).result(60)
 
@@ -104,6 +105,9 @@ def test_an_import_that_access_died_on_is_done_once_or_not_at_all(
         kill(platform, "access")
     if cancelled:
         ask(client, "Cancel", operation)
+        # Until then gRPC is still trying the publication, which would land if access came back.
+        referential = platform.processes["referential"]
+        until(lambda: operation.id in logged(referential, "operation interrupted"))
     revive(platform, "access", client)
 
     assert outcome(client.wait(operation)) == ends

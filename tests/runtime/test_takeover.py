@@ -29,18 +29,12 @@ def test_a_draining_replica_hands_its_operation_over_without_waiting_for_a_timeo
 
 @pytest.mark.production
 def test_a_frozen_replica_is_replaced_and_changes_nothing_when_it_wakes(own_stage):
-    first = own_stage.launch(0, **QUICK)
+    # Frozen in the middle of a write, it keeps the row until PostgreSQL ends its session.
+    first = own_stage.launch(0, **QUICK, CHARTRIER_IDLE_TRANSACTION_SECONDS="3")
     cue = own_stage.start_waiting()
     second = own_stage.launch(1, **QUICK)
 
-    # Frozen in the middle of a write, it would keep the row until PostgreSQL ends its session.
-    with psycopg.connect(own_stage.url) as database:
-        database.execute("SELECT FROM access.operations FOR UPDATE")
-        first.send(signal.SIGSTOP)
-        database.execute(
-            """SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-               WHERE datname = current_database() AND wait_event_type = 'Lock'"""
-        )
+    first.send(signal.SIGSTOP)
     until(lambda: second.pid in cue.runs)
     cue.order("finish")
     until(lambda: '"operation completed"' in second.log.read_text())
@@ -54,7 +48,7 @@ def test_a_frozen_replica_is_replaced_and_changes_nothing_when_it_wakes(own_stag
 
 @pytest.mark.production
 def test_an_operation_that_keeps_killing_its_worker_ends_fatal(own_stage):
-    first = own_stage.launch(0, **QUICK)
+    first = own_stage.launch(0)
     cue = own_stage.start_waiting()
     with psycopg.connect(own_stage.url) as database:
         database.execute("UPDATE access.operations SET crashes = %s", [CRASHES_ALLOWED])
@@ -74,6 +68,11 @@ def test_work_goes_on_after_the_database_drops_every_connection(own_stage):
     cue = own_stage.start_waiting()
 
     with psycopg.connect(own_stage.url) as database:
+        # Between two transactions the job could miss it all, if a chore renewed the pool first.
+        database.execute("SELECT FROM access.operations FOR UPDATE")
+        blocked = """SELECT FROM pg_locks
+                     WHERE NOT granted AND pg_backend_pid() = ANY(pg_blocking_pids(pid))"""
+        until(lambda: database.execute(blocked).rowcount)
         database.execute(
             """SELECT pg_terminate_backend(pid) FROM pg_stat_activity
                WHERE datname = current_database() AND pid <> pg_backend_pid()"""

@@ -1,15 +1,15 @@
 """What tests on real processes share."""
 
+import json
 import signal
 import time
+
+import psycopg
 
 from chartrier.client.connection import Connection
 from chartrier.runtime.calls import SECRET_HEADER, SERVICE_HEADER
 
 TEST_SETTINGS = {"CHARTRIER_LOG_ERROR_MESSAGES": "true"}
-
-CRASH_SETTINGS = TEST_SETTINGS | {"CHARTRIER_WORKER_TIMEOUT_SECONDS": "1.5"}
-"""For a platform whose processes get killed: their work is taken over soon."""
 
 
 def until(condition, seconds=60):
@@ -30,6 +30,23 @@ def start(platform, service, name="", **settings):
 def kill(platform, name):
     platform.processes[name].send(signal.SIGKILL)
     platform.processes[name].wait()
+
+
+def age_heartbeats(platform, service):
+    """The next replica to start takes over at once.
+
+    A short timeout would do the same, but would also strike the living on a busy machine.
+    """
+    with psycopg.connect(platform.postgres.url) as database:
+        database.execute(
+            f"UPDATE {service}.procrastinate_workers SET last_heartbeat = now() - interval '1 hour'"
+        )
+
+
+def logged(process, event):
+    """The operations of which the process's log has said this so far."""
+    whole_lines = process.log.read_text().split("\n")[:-1]
+    return {json.loads(line).get("operation") for line in whole_lines if f'"{event}"' in line}
 
 
 def as_service(platform, service, tenant):

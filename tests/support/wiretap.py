@@ -54,6 +54,8 @@ class Wiretap(grpc.GenericRpcHandler):
                     call.receive_whole()
                 yield from self.handler(call)
             except Lost:
+                # gRPC still tries again, but spares the test its pauses.
+                context.set_trailing_metadata([("grpc-retry-pushback-ms", "1")])
                 context.abort(grpc.StatusCode.UNAVAILABLE, "Lost on the way.")
             except grpc.RpcError as error:
                 if isinstance(error, grpc.Call):
