@@ -1,10 +1,11 @@
 """The codes of ingest's findings. They are Vitam's, which front offices read from the reply."""
 
 from chartrier.runtime.findings import Finding, Severity
+from chartrier.seda.faults import CHECK_CONTAINER, CHECK_SEDA
 
-CONTAINER = "CHECK_CONTAINER"
+CONTAINER = CHECK_CONTAINER
 MANIFEST_NAME = "MANIFEST_FILE_NAME_CHECK"
-SEDA = "CHECK_SEDA"
+SEDA = CHECK_SEDA
 AGENT = "CHECK_HEADER.CHECK_AGENT"
 CONTRACT = "CHECK_HEADER.CHECK_CONTRACT_INGEST"
 CONTRACT_PROFILE = "CHECK_HEADER.CHECK_IC_AP_RELATION"

@@ -7,8 +7,7 @@ from lxml import etree
 
 from chartrier.internal.v1.snapshot_pb2 import GetSnapshotResponse
 from chartrier.runtime.findings import Finding
-from chartrier.runtime.store import CHUNK_SIZE
-from chartrier.seda.encoding import utf8_pieces
+from chartrier.seda.parsing import whole_tree
 from chartrier.seda.profile import compile_profile
 from chartrier.v1.profile_pb2 import ProfileFormat
 
@@ -16,22 +15,11 @@ from . import codes
 
 
 def profile_findings(snapshot: GetSnapshotResponse, manifest: IO[bytes]) -> Iterator[Finding]:
-    """For a manifest that has been read to its end, and so is well formed and has no DTD."""
     profile = snapshot.profile
     language = ProfileFormat.Name(profile.format).removeprefix("PROFILE_FORMAT_")
     validator = compile_profile(language, snapshot.profile_schema)
-    parser = etree.XMLParser(
-        encoding="utf-8",
-        resolve_entities=False,
-        no_network=True,
-        huge_tree=True,
-        remove_comments=True,
-        remove_pis=True,
-    )
     try:
-        for piece in utf8_pieces(manifest, CHUNK_SIZE):
-            parser.feed(piece)
-        if validator.validate(parser.close()):
+        if validator.validate(whole_tree(manifest)):
             return
         causes = [(entry.line, entry.message) for entry in validator.error_log]
     except etree.LxmlError as error:

@@ -166,24 +166,18 @@ class Assembler:
         groups, objects, stored = self._references(frame) if extras else ((), (), ())
         if block.rest:
             extras["Management"] = block.rest
-        management, update, line, position = (
-            block.management,
-            block.update,
-            frame.line,
-            frame.position,
-        )
         self._records.append(
             Unit(
                 frame.id,
                 content,
-                management,
-                update,
+                block.management,
+                block.update,
                 groups,
                 objects,
                 stored,
                 extras,
-                line,
-                position,
+                frame.line,
+                frame.position,
             )
         )
 

@@ -62,10 +62,8 @@ class Package:
                     continue
                 fields = object_fields(record, self._message.version)
                 if group_id is not None and not enclosed:
-                    known = group_id in declared
-                    fields["DataObjectGroupReferenceId" if known else "DataObjectGroupId"] = (
-                        group_id
-                    )
+                    how = "ReferenceId" if group_id in declared else "Id"
+                    fields[f"DataObjectGroup{how}"] = group_id
                     declared.add(group_id)
                 kind = "Physical" if record.physical else "Binary"
                 inside = self._markup.children(fields, self._shapes[kind])

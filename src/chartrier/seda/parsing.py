@@ -1,7 +1,7 @@
 """Feeds a stream to the XML parser a piece at a time, within limits, refusing DTDs."""
 
 from dataclasses import dataclass
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from lxml import etree
 from lxml.etree import _Element as Element
@@ -13,6 +13,15 @@ _PARSER_DEPTH = 2048
 """libxml2 builds no deeper tree, even in its huge mode."""
 
 _PIECE_BYTES = 64 * 1024
+_OPTIONS: dict[str, Any] = {
+    "encoding": "utf-8",
+    "resolve_entities": False,
+    "load_dtd": False,
+    "no_network": True,
+    "huge_tree": True,
+    "remove_comments": True,
+    "remove_pis": True,
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +45,14 @@ def past_limit(what: str, advice: str, line: int = 0, unit_id: str = "") -> Unre
     return Unreadable(Fault(CHECK_CONTAINER, f"{what} {advice}", line, shortened(unit_id)))
 
 
+def whole_tree(stream: IO[bytes]) -> Element:
+    """For a manifest that has been read to its end, and so is well formed and has no DTD."""
+    parser = etree.XMLParser(**_OPTIONS)
+    for piece in utf8_pieces(stream, _PIECE_BYTES):
+        parser.feed(piece)
+    return cast(Element, parser.close())
+
+
 class GrowingTree:
     """The tree parsed so far. Its reader takes finished elements off as it goes."""
 
@@ -43,16 +60,7 @@ class GrowingTree:
         smallest = min(limits.description_bytes, limits.object_bytes)
         self._pieces = utf8_pieces(stream, max(64, min(_PIECE_BYTES, smallest // 16)))
         self._parser = etree.XMLPullParser(
-            events=("start",),
-            tag="{*}ArchiveTransfer",
-            encoding="utf-8",
-            resolve_entities=False,
-            load_dtd=False,
-            no_network=True,
-            huge_tree=True,
-            remove_comments=True,
-            remove_pis=True,
-            remove_blank_text=True,
+            events=("start",), tag="{*}ArchiveTransfer", remove_blank_text=True, **_OPTIONS
         )
         self.root: Element | None = None
         self.finished = False
