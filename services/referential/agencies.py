@@ -1,6 +1,7 @@
 """Agencies as rows of a table, and their imports and updates."""
 
 from chartrier.errors import invalid
+from chartrier.json_files.values import YES_OR_NO
 from chartrier.tabular.cells import NOT_TEXT, keyword, tidy
 from chartrier.tabular.faults import Fault
 from chartrier.tabular.reader import Row, read_table
@@ -9,7 +10,6 @@ from chartrier.v1.referential_pb2 import ImportAgenciesRequest, UpdateAgenciesRe
 
 from .draft import Draft, id_faults, required, text_faults
 from .listing import Listing
-from .notation import YES_OR_NO
 from .usage import check_agencies_in_use
 
 COLUMNS = ID, NAME, DESCRIPTION = "Identifier", "Name", "Description"

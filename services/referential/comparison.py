@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 from typing import Any
 
+from chartrier.json_files.values import as_text
 from chartrier.runtime.findings import FINDINGS_KEPT, Finding, Severity
 from chartrier.runtime.paging import Page
 from chartrier.tabular.faults import Fault
@@ -12,7 +13,6 @@ from chartrier.v1.referential_pb2 import CompareVersionsRequest
 
 from .draft import Draft
 from .exports import RECORDS
-from .notation import as_text
 from .parts import PROFILES, Entry, Part, part_from
 from .snapshot import Snapshot
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from operator import attrgetter
 from typing import Any, Generic
 
+from chartrier.json_files.documents import Document
+from chartrier.json_files.values import DAY, FLAG, TEXT, Kind, Misfit, choice, several
 from chartrier.runtime.findings import Severity
 from chartrier.seda.usages import USAGES
 from chartrier.tabular.cells import keyword
@@ -14,9 +16,7 @@ from chartrier.v1.profile_pb2 import ProfileFormat
 from chartrier.v1.tenant_pb2 import ApprovalMode
 
 from .default_rules import DEFAULT_RULES
-from .documents import Document
 from .draft import INVALID_FIELD, UNKNOWN_FIELD, Draft
-from .notation import DAY, FLAG, TEXT, Kind, Misfit, choice, several
 from .parts import ACCESS_CONTRACTS, INGEST_CONTRACTS, PROFILES, SETTINGS, Entry, Part
 from .rule_table import CATEGORY_NAMES
 

@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 
 from google.protobuf.field_mask_pb2 import FieldMask
 
+from chartrier.json_files.documents import Document, read_documents
 from chartrier.runtime.fields import today
 from chartrier.runtime.findings import Severity
 from chartrier.tabular.cells import tidy
@@ -17,7 +18,6 @@ from chartrier.v1.contract_pb2 import AccessContract, IngestContract
 from chartrier.v1.profile_pb2 import Profile
 from chartrier.v1.referential_pb2 import File
 
-from .documents import Document, read_documents
 from .draft import Draft, id_faults, required
 from .forms import Form, Reading
 from .masks import masked

@@ -1,11 +1,11 @@
 """What a tenant decides for itself: its default rules, and when destruction needs approval."""
 
+from chartrier.json_files.documents import Document
 from chartrier.tabular.faults import Fault
 from chartrier.v1.referential_pb2 import UpdateTenantSettingsRequest
 from chartrier.v1.tenant_pb2 import TenantSettings
 
 from .default_rules import default_rule_faults
-from .documents import Document
 from .draft import INVALID_FIELD, Draft
 from .forms import SETTINGS_FORM
 from .masks import masked

@@ -66,7 +66,7 @@ def test_options_say_who_sends_it_and_under_which_rules(pack, folder):
         ("--agency HR --start-date 2010-01-01", "--start-date goes with"),
         (
             "--agency HR --access-rule A --start-date 01/02/2010",
-            '--start-date: "01/02/2010" is not',
+            '--start-date: "01/02/2010" could be 2010-02-01 or 2010-01-02.',
         ),
         (
             "--agency HR --access-rule A --start-date 2010-02-30",

@@ -90,6 +90,20 @@ def test_a_management_block_is_declared_on_the_folder(pack, folder):
     )
 
 
+def test_names_actions_flags_and_plain_days_may_be_spelt_otherwise(pack, folder):
+    block = {"rule": "A", "start date": "31/12/2010", "finalaction": "destroy"}
+    stated = {"appraisalRule": block, "AccessRule": {"PreventInheritance": "oui"}}
+    package = pack(folder({NAME: {"management": stated, "endDate": "2010/12/01"}})).package
+
+    records = package.unit("Records")
+    assert records.content["EndDate"] == "2010-12-01"
+    assert records.management == Management(
+        (DeclaredRule(Category.APPRAISAL, "A", date(2010, 12, 31)),),
+        (Property(Category.APPRAISAL, "FinalAction", "Destroy"),),
+        prevented=frozenset({Category.ACCESS}),
+    )
+
+
 def appraisal(**fields):
     return {"Management": {"AppraisalRule": fields}}
 
@@ -97,29 +111,32 @@ def appraisal(**fields):
 @pytest.mark.parametrize(
     ("document", "message"),
     [
-        ('{\n"Title": }', "line 2: It is not JSON"),
+        ('{\n"Title": }', "line 2: The file is not JSON"),
+        ('{"Title": "a",}', "a comma stands before the closing bracket"),
         ("", "The file is empty"),
-        ("[]", "It must be an object"),
-        ('{"Tag": "a", "Tag": "b"}', "Tag: It is written twice."),
-        pytest.param("[" * 100_000, "It nests too deep", id="deep"),
-        ({"Managment": {}}, "Managment: There is no such field. Did you mean Management?"),
-        ({"HoldRule": {"Rule": "H"}}, "HoldRule: Rules go in the Management block"),
-        (
-            {"Content": {"Management": {}, "Title": "a"}},
-            "Management: Rules go in the Management block",
-        ),
-        ({"Management": {"holdrule": {}}}, "Did you mean HoldRule?"),
+        ("[]", "The file is not an object"),
+        ('{"Tag": "a", "Tag": "b"}', "Tag is stated twice"),
+        ({"Tag": "a", "Content": {"Tag": "b"}}, '"Tag" is stated twice'),
+        pytest.param("[" * 100_000, "nested too deeply", id="deep"),
+        ({"Managment": {}}, '"Managment" is not a field here. Did you mean Management?'),
+        ({"HoldRule": {"Rule": "H"}}, '"HoldRule" is misplaced. Rules go in Management'),
+        ({"Content": {"Management": {}, "Title": "a"}}, 'Content: "Management" is misplaced'),
+        ({"Management": {"HoldRules": {}}}, "Did you mean HoldRule?"),
         (appraisal(Rule="A"), "FinalAction"),
-        (appraisal(Rule="A", FinalAction="Burn"), "Use Keep or Destroy."),
-        (appraisal(StartDate="2010-01-01", FinalAction="Keep"), "A rule has no id."),
-        (appraisal(Rule="A", StartDate="31/12/2010"), 'StartDate: "31/12/2010" is not a day'),
-        (appraisal(Rule=["A", "B"]), "AppraisalRule.Rule: It must be a text"),
-        (appraisal(PreventInheritance="no"), "It must be true or false."),
+        (appraisal(Rule="A", FinalAction="Burn"), "Use one of: Keep, Destroy."),
+        (appraisal(StartDate="2010-01-01", FinalAction="Keep"), "names no rule."),
+        (appraisal(Rule=" ", FinalAction="Keep"), "names no rule."),
+        (appraisal(Rule="A", StartDate="01/12/2010"), "could be 2010-12-01 or 2010-01-12."),
+        (appraisal(Rule="A", StartDate="9000-01-01", FinalAction="Keep"), "is too late"),
+        (appraisal(Rule=["A", "B"]), 'Management.AppraisalRule.Rule: ["A", "B"] is not a text'),
+        (appraisal(PreventInheritance="maybe"), "is neither true nor false."),
+        (appraisal(RefNonRuleId="", FinalAction="Keep"), "RefNonRuleId: It is empty."),
+        ({"StartDate": "01/12/2010"}, 'StartDate: "01/12/2010" is not valid'),
         ({"StartDate": "2012", "EndDate": "2010"}, 'EndDate: "2010" is before the StartDate'),
         ({"DescriptionLevel": "Box"}, "DescriptionLevel"),
         ({"Title": " "}, "The unit has no title."),
         ({"Title": "a\x00b"}, "XML cannot hold the character U+0000."),
-        ({"VitamFather": [{"Title": "Justice"}]}, "VitamFather: Name each parent by its id"),
+        ({"VitamFather": [{"Title": "Justice"}]}, "names no one parent. Give its id"),
     ],
 )
 def test_a_bad_metadata_file_is_explained_and_never_left_out(pack, folder, document, message):

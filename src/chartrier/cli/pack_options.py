@@ -1,6 +1,7 @@
 """What `chartrier pack` is told of a transfer: its contract, agency, rules and stored parents."""
 
 import uuid
+from datetime import date
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -9,9 +10,9 @@ import typer
 from chartrier.cli.final_actions import FinalAction
 from chartrier.cli.options import BuiltBy, Repeated
 from chartrier.cli.terminal import CommandError
-from chartrier.packing import fields
+from chartrier.json_files.values import Misfit, Reader, text, unambiguous_day
 from chartrier.retention.management import FINAL_ACTION, DeclaredRule, Management, Property
-from chartrier.retention.rules import Category
+from chartrier.retention.rules import DATE_LIMIT, Category
 from chartrier.seda.records import Header, ManagementMetadata, UpdateOperation
 from chartrier.seda.vocabulary import Version
 
@@ -60,15 +61,12 @@ def _metadata(
     if start_date and not (appraisal_rule or access_rule):
         raise CommandError("--start-date goes with --appraisal-rule or --access-rule.")
     named = {Category.APPRAISAL: appraisal_rule, Category.ACCESS: access_rule}
-    try:
-        start = fields.day(start_date, "--start-date") if start_date else None
-        rules = dict.fromkeys(
-            DeclaredRule(category, fields.text(rule_id, f"--{category.name.lower()}-rule"), start)
-            for category, rule_ids in named.items()
-            for rule_id in rule_ids or ()
-        )
-    except fields.BadField as error:
-        raise CommandError(f"{error.field}: {error}") from None
+    start = _read("--start-date", _start_day, start_date) if start_date else None
+    rules = dict.fromkeys(
+        DeclaredRule(category, _read(f"--{category.name.lower()}-rule", text, rule_id), start)
+        for category, rule_ids in named.items()
+        for rule_id in rule_ids or ()
+    )
     actions = (
         [Property(Category.APPRAISAL, FINAL_ACTION, final_action.value)] if final_action else []
     )
@@ -76,6 +74,21 @@ def _metadata(
     return ManagementMetadata(
         agency.strip(), submission_agency.strip(), profile.strip(), management
     )
+
+
+def _read(option: str, read: Reader, given: str) -> Any:
+    if not given.strip():
+        raise CommandError(f"{option}: It is empty. Give it a value.")
+    try:
+        return read(given)
+    except Misfit as misfit:
+        raise CommandError(f"{option}: {misfit.message}") from None
+
+
+def _start_day(given: str) -> date:
+    if (day := date.fromisoformat(unambiguous_day(given))) >= DATE_LIMIT:
+        raise Misfit(given, f"is too late. Dates must fall before {DATE_LIMIT}.")
+    return day
 
 
 def _parents(

@@ -8,8 +8,8 @@ from pathlib import Path
 from string import Template
 
 from chartrier.client import Client
+from chartrier.json_files.management import read_management
 from chartrier.packing.kinds import Kind
-from chartrier.packing.management import read_management
 from chartrier.packing.outline import Outline
 from chartrier.packing.package import write_package
 from chartrier.packing.plan import read_plan

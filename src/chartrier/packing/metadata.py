@@ -1,14 +1,17 @@
 """Reads the ArchiveUnitMetadata.json of a folder: its description, rules and stored parents."""
 
 import io
-import json
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from chartrier.packing.fields import BadField, known_fields, objects, text
-from chartrier.packing.management import read_management
+from chartrier.json_files.documents import read_document
+from chartrier.json_files.management import read_management
+from chartrier.json_files.values import Misfit, Reader, fields, listed, text, unambiguous_day
 from chartrier.packing.problems import Problem, Problems
 from chartrier.retention.management import NO_MANAGEMENT, Management
 from chartrier.retention.rules import Category
@@ -19,12 +22,11 @@ from chartrier.seda.manifest import ManifestReader
 from chartrier.seda.records import Header, Json, ManagementMetadata, Unit, UpdateOperation
 from chartrier.seda.transfer import write_transfer
 from chartrier.seda.vocabulary import Version
-from chartrier.tabular.decoding import decode
 from chartrier.tabular.faults import Unreadable
 
 FILE_NAME = "ArchiveUnitMetadata.json"
-_BLOCKS = ("Content", "Management", "VitamFather")
-_PARENT_FIELDS = ("id", "MetadataName", "MetadataValue", "Title", "DescriptionLevel")
+_NAMING = ("id", "MetadataName", "MetadataValue")
+_LOOSE_DAY = re.compile(r"\d+[/.-]\d+[/.-]\d+")
 _SUPPLIED = {"DescriptionLevel": "RecordGrp", "Title": ["The folder's name"]}
 
 
@@ -42,13 +44,11 @@ def read_metadata(path: Path, version: Version, problems: Problems) -> UnitMetad
     except OSError as error:
         found = [Problem(path, f"It cannot be read: {error.strerror}.")]
     except Unreadable as error:
-        found = [Problem(path, str(error), error.fault.line)]
-    except json.JSONDecodeError as error:
-        found = [Problem(path, f"It is not JSON: {error.msg}.", error.lineno)]
-    except (RecursionError, ValueError):
-        found = [Problem(path, "It nests too deep, or holds too long a number.")]
-    except BadField as error:
-        found = [Problem(path, str(error), field=error.field)]
+        found = [Problem(path, str(error), error.fault.line, error.fault.field)]
+    except RecursionError:
+        found = [Problem(path, "Its fields nest too deep. Flatten them.")]
+    except Misfit as misfit:
+        found = [Problem(path, misfit.message, field=".".join(misfit.path))]
     else:
         faults = content_faults(_SUPPLIED | metadata.content) or _as_ingested(metadata, version)
         found = [Problem(path, fault.cause, field=fault.field) for fault in faults]
@@ -63,42 +63,41 @@ def read_metadata(path: Path, version: Version, problems: Problems) -> UnitMetad
     return metadata
 
 
-def _document(path: Path) -> object:
+def _document(path: Path) -> Json:
     if path.exists() and not path.is_file():
         raise Unreadable("It is not a file.")
-    return json.loads(decode(path.read_bytes(), "JSON"), object_pairs_hook=_once_each)
+    return read_document(path.read_bytes()).fields
 
 
-def _once_each(pairs: list[tuple[str, Any]]) -> Json:
-    fields: Json = {}
-    for name, value in pairs:
-        if name in fields:
-            raise BadField(name, "It is written twice. Keep one, with a list if it may repeat.")
-        fields[name] = value
-    return fields
-
-
-def _metadata(document: object) -> UnitMetadata:
+def _metadata(document: Json) -> UnitMetadata:
     """Only Content takes extensions, so that a misspelt Management cannot pass for one."""
     _refuse_stray_rules(document, Category)
-    fields = known_fields(document, [*_BLOCKS, *loosest_shapes()["Content"].slots], "")
-    described = fields.pop("Content", {})
-    if not isinstance(described, dict):
-        raise BadField("Content", "It must be an object, between { and }.")
-    _refuse_stray_rules(described, [*Category, "Management"])
-    beside = [(name, value) for name, value in fields.items() if name not in _BLOCKS]
-    content = normalise_content(_with_languages(_once_each([*described.items(), *beside])))
-    return UnitMetadata(
-        {name: value for name, value in content.items() if value not in (None, [])},
-        read_management(fields.get("Management", {})),
-        tuple(_parents(fields.get("VitamFather", []))),
-    )
+    readers: dict[str, Reader] = {
+        **dict.fromkeys(loosest_shapes()["Content"].slots, _with_languages),
+        "Content": _described,
+        "Management": partial(read_management, day=unambiguous_day),
+        "VitamFather": lambda parents: tuple(map(_parent, listed(parents))),
+    }
+    beside = fields(document, readers)
+    management, parents = beside.pop("Management", NO_MANAGEMENT), beside.pop("VitamFather", ())
+    described = beside.pop("Content", {})
+    if twice := described.keys() & beside.keys():
+        raise Misfit(min(twice), "is stated twice, in Content and beside it. Keep one.")
+    content = normalise_content(_with_iso_days(described | beside))
+    stated = {name: value for name, value in content.items() if value not in (None, [])}
+    return UnitMetadata(stated, management, parents)
 
 
-def _refuse_stray_rules(fields: object, names: Iterable[str]) -> None:
-    for name in names:
-        if isinstance(fields, dict) and name in fields:
-            raise BadField(name, "Rules go in the Management block, which stands beside Content.")
+def _described(content: object) -> Any:
+    if not isinstance(content, dict):
+        raise Misfit(content, "is not an object. Write its fields between { and }.")
+    _refuse_stray_rules(content, [*Category, "Management"])
+    return _with_languages(content)
+
+
+def _refuse_stray_rules(stated: Json, names: Iterable[str]) -> None:
+    if stray := stated.keys() & set(names):
+        raise Misfit(str(min(stray)), "is misplaced. Rules go in Management, beside Content.")
 
 
 def _with_languages(value: Any) -> Any:
@@ -113,21 +112,25 @@ def _with_languages(value: Any) -> Any:
     return {name: _with_languages(item) for name, item in value.items()}
 
 
-def _parents(stated: object) -> Iterator[UpdateOperation]:
-    for parent in objects(stated, _PARENT_FIELDS, "VitamFather"):
-        naming = {
-            name: text(parent[name], f"VitamFather.{name}")
-            for name in _PARENT_FIELDS[:3]
-            if name in parent
-        }
-        match list(naming):
-            case ["id"]:
-                yield UpdateOperation(naming["id"])
-            case ["MetadataName", "MetadataValue"]:
-                yield UpdateOperation(key=naming["MetadataName"], value=naming["MetadataValue"])
-            case _:
-                remedy = "Name each parent by its id, or by a MetadataName and a MetadataValue."
-                raise BadField("VitamFather", remedy)
+def _with_iso_days(content: Json) -> Json:
+    """What is not plainly a day stays as it is, for SEDA's checks to judge."""
+    days = {}
+    for name, value in content.items():
+        if name.endswith("Date") and is_known_field(name) and _LOOSE_DAY.fullmatch(str(value)):
+            with suppress(Misfit):
+                days[name] = unambiguous_day(value)
+    return content | days
+
+
+def _parent(stated: object) -> UpdateOperation:
+    ignored = dict.fromkeys(("Title", "DescriptionLevel"), lambda _: None)
+    naming = fields(stated, {**dict.fromkeys(_NAMING, text), **ignored})
+    match [name for name in _NAMING if name in naming]:
+        case ["id"]:
+            return UpdateOperation(naming["id"])
+        case ["MetadataName", "MetadataValue"]:
+            return UpdateOperation(key=naming["MetadataName"], value=naming["MetadataValue"])
+    raise Misfit(stated, "names no one parent. Give its id, or a MetadataName and a MetadataValue.")
 
 
 def _as_ingested(metadata: UnitMetadata, version: Version) -> list[Fault]:

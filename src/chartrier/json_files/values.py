@@ -1,4 +1,4 @@
-"""The kinds of value in a contract, a profile or the settings, between JSON and a message."""
+"""The kinds of value in a JSON file, each read in all its usual spellings."""
 
 import json
 import re
@@ -6,9 +6,13 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
+from difflib import get_close_matches
 from typing import Any
 
 from chartrier.tabular.cells import NOT_TEXT, keyword, tidy
+
+Reader = Callable[[Any], Any]
+"""Raises Misfit."""
 
 YES_OR_NO = {
     **dict.fromkeys(("true", "yes", "1", "vrai", "oui"), True),
@@ -24,12 +28,13 @@ class Misfit(Exception):
         self.value = as_text(value)
         quoted = f'"{value}"' if isinstance(value, str) else self.value
         self.message = f"{quoted[:200]} {complaint}"
+        self.path: list[str] = []
+        """The fields that lead to it."""
 
 
 @dataclass(frozen=True)
 class Kind:
-    read: Callable[[Any], Any]
-    """Raises Misfit."""
+    read: Reader
     write: Callable[[Any], Any] = lambda value: value
 
 
@@ -63,6 +68,16 @@ def day(value: object) -> str:
     raise Misfit(value, "is not a day. Write it as 2024-12-31 or 31/12/2024.")
 
 
+def unambiguous_day(value: object) -> str:
+    """For a file whose format does not say that the day comes before the month."""
+    found = day(value)
+    if parts := _FRENCH_DAY.fullmatch(text(value)):
+        year, month, number = found.split("-")
+        if int(parts[1]) <= 12 and month != number:
+            raise Misfit(value, f"could be {found} or {year}-{number}-{month}. Write one of these.")
+    return found
+
+
 def choice(noun: str, meanings: Mapping[str, Any]) -> Kind:
     """One of some words, in any case."""
     by_keyword = {keyword(word): meaning for word, meaning in meanings.items()}
@@ -76,14 +91,37 @@ def choice(noun: str, meanings: Mapping[str, Any]) -> Kind:
     return Kind(read, lambda meaning: words.get(meaning, meaning or None))
 
 
+def listed(value: object) -> list[Any]:
+    """One value may stand for a list of one."""
+    return value if isinstance(value, list) else [value]
+
+
 def several(kind: Kind) -> Kind:
-    """A list without repeats. One value may stand for a list of one."""
+    """A list without repeats."""
+    return Kind(
+        lambda value: list(dict.fromkeys(map(kind.read, listed(value)))),
+        lambda values: [kind.write(value) for value in values],
+    )
 
-    def read(value: object) -> list[Any]:
-        values = value if isinstance(value, list) else [value]
-        return list(dict.fromkeys(map(kind.read, values)))
 
-    return Kind(read, lambda values: [kind.write(value) for value in values])
+def fields(value: object, readers: Mapping[str, Reader]) -> dict[str, Any]:
+    """An object's fields, but for empty ones. An unknown one is an error: it may be a rule."""
+    if not isinstance(value, dict):
+        raise Misfit(value, "is not an object. Write its fields between { and }.")
+    names, read = {keyword(name): name for name in readers}, {}
+    for key, given in value.items():
+        if (name := names.get(keyword(key))) is None:
+            close = get_close_matches(keyword(key), names, 1, 0.7)
+            remedy = f"Did you mean {names[close[0]]}?" if close else "Remove it."
+            raise Misfit(key, f"is not a field here. {remedy}")
+        if name in read:
+            raise Misfit(key, "is stated twice, in two spellings. Keep one.")
+        try:
+            read[name] = None if given is None else readers[name](given)
+        except Misfit as misfit:
+            misfit.path.insert(0, name)
+            raise
+    return {name: meaning for name, meaning in read.items() if meaning not in (None, "")}
 
 
 TEXT, FLAG, DAY = Kind(text), Kind(flag), Kind(day)

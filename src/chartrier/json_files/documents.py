@@ -1,4 +1,4 @@
-"""Reads a JSON file as a list of documents, each knowing the lines that it stands on."""
+"""Reads a JSON file as documents that know their lines, or says what slip prevents it."""
 
 import json
 import re
@@ -26,20 +26,17 @@ class Document:
     """By field, as the file spells it."""
 
 
+def read_document(content: bytes) -> Document:
+    text, parsed = _parse(content)
+    if not isinstance(parsed, dict):
+        raise Unreadable("The file is not an object. Write its fields between { and }.")
+    (place,) = _places(text, depth=0)
+    return Document(parsed, *place)
+
+
 def read_documents(content: bytes, plural: str) -> list[Document]:
     """The objects of an array, or one that stands alone."""
-    text = decode(content, "JSON")
-    if text.lstrip().startswith("<"):
-        raise Unreadable("The file is XML or HTML. Send JSON.")
-    try:
-        parsed = json.loads(text)
-    except json.JSONDecodeError as error:
-        message = (
-            f"The file is not JSON: {_cause(error)}, at column {error.colno}. Correct it there."
-        )
-        raise Unreadable(message, error.lineno) from None
-    except (RecursionError, ValueError):
-        raise Unreadable("The JSON is nested too deeply, or has a number too long.") from None
+    text, parsed = _parse(content)
     objects = parsed if isinstance(parsed, list) else [parsed]
     if not objects or not all(isinstance(each, dict) for each in objects):
         raise Unreadable(f'The file is not a list of {plural}. Write it as [{{"Name": "…"}}].')
@@ -47,6 +44,21 @@ def read_documents(content: bytes, plural: str) -> list[Document]:
         raise Unreadable(f"The file has more than {_DOCUMENT_LIMIT:,} {plural}. Split it.")
     places = _places(text, depth=int(objects is parsed))
     return [Document(fields, *place) for fields, place in zip(objects, places, strict=True)]
+
+
+def _parse(content: bytes) -> tuple[str, Any]:
+    text = decode(content, "JSON")
+    if text.lstrip().startswith("<"):
+        raise Unreadable("The file is XML or HTML. Send JSON.")
+    try:
+        return text, json.loads(text)
+    except json.JSONDecodeError as error:
+        message = (
+            f"The file is not JSON: {_cause(error)}, at column {error.colno}. Correct it there."
+        )
+        raise Unreadable(message, error.lineno) from None
+    except (RecursionError, ValueError):
+        raise Unreadable("The JSON is nested too deeply, or has a number too long.") from None
 
 
 def _cause(error: json.JSONDecodeError) -> str:

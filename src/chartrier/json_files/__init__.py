@@ -1,0 +1,1 @@
+"""JSON as people type it: contracts, profiles, default rules and descriptions of folders."""
