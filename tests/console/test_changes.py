@@ -1,4 +1,5 @@
 import json
+from uuid import uuid4
 
 from google.protobuf.json_format import MessageToDict
 
@@ -49,10 +50,10 @@ def test_a_description_is_edited_without_losing_what_the_form_cannot_show(archiv
     archive.ingest(unit("Plan", Title=titles, StartDate="1914", EndDate="1918"), kind="filing-plan")
     form = page_of("Plan", archive, visitor).follow("Edit the description")
 
-    saved = form.submit("Save", Description="Two\r\nlines", EndDate="")
+    saved = form.submit("Save", Description="Two\r\nlines", StartDate="1/8/1914", EndDate="")
 
     content = MessageToDict(archive.get("Plan").unit.content)
-    assert content == {"Title": titles, "Description": ["Two\nlines"], "StartDate": "1914"}
+    assert content == {"Title": titles, "Description": ["Two\nlines"], "StartDate": "1914-08-01"}
     assert saved.follow("Edit the description").submit("Save").status == 400
 
 
@@ -82,6 +83,20 @@ def test_a_hold_is_placed_stops_a_move_and_is_lifted(archive, visitor):
     held.follow("Lift a hold").submit("Lift the hold", reason="Settled")
     assert move().all("//ol[@class='breadcrumb']/li") == ["Lawsuits"]
     assert not archive.get("Letter").unit.on_hold
+
+
+def test_moving_a_unit_with_its_descendants_warns_that_the_branch_would_be_flattened(
+    archive, visitor
+):
+    archive.ingest(unit("Inbox", unit("Letter")))
+
+    alone, whole = (
+        visitor.get(f"/selection/move?{name}={archive.id('Inbox')}&find={uuid4()}").text
+        for name in ("unit", "under")
+    )
+
+    assert "select its top unit alone" in whole and "select its top unit alone" not in alone
+    assert "No unit matches" in alone
 
 
 def test_an_import_gives_its_errors_by_line_and_a_dry_run_changes_nothing(visitor):

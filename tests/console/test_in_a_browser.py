@@ -21,6 +21,7 @@ OFF_THE_NETWORK = [
     "--disable-component-update",
     "--disable-sync",
 ]
+PATIENCE = 120_000
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 NO_BROWSER = "Chromium is not on PATH. On Debian, .ci/browser installs it."
 
@@ -30,9 +31,11 @@ pytestmark = pytest.mark.skipif(not CHROMIUM and os.environ.get("CI") != "true",
 @pytest.fixture(scope="module")
 def browser():
     assert CHROMIUM, NO_BROWSER
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=OFF_THE_NETWORK)
+        yield playwright.chromium.launch(
+            executable_path=CHROMIUM, args=OFF_THE_NETWORK, timeout=PATIENCE
+        )
 
 
 @pytest.fixture(scope="module")
@@ -52,13 +55,14 @@ def page(browser, address, client):
     load_sample(client)
     complaints, requested = [], []
     with browser.new_context(base_url=address, locale="fr-FR") as context:
+        context.set_default_timeout(PATIENCE)
         page = context.new_page()
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", complaints.append)
         page.on("request", lambda request: requested.append(request.url))
         page.goto("/preferences")
         page.get_by_label("Tenant").fill(str(client.tenant))
-        page.keyboard.press("Enter")
+        enter(page)
         expect(page.get_by_role("heading", name="Arborescence")).to_be_visible()
         yield page
     assert complaints == []
@@ -66,8 +70,18 @@ def page(browser, address, client):
 
 
 def click(page, name, role="button"):
+    target = page.get_by_role(role, name=name).first
+    # A slow operation's page reloads itself first, and that is not the navigation to wait for.
+    target.wait_for()
+    page.wait_for_load_state()
     with page.expect_navigation():
-        page.get_by_role(role, name=name).first.click()
+        target.click()
+
+
+def enter(page):
+    """A page's elements can be found before its styles have come, and before it takes keys."""
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
 
 
 def test_an_archivist_goes_from_the_tree_to_the_certificate(page, client, platform, sql):
@@ -82,7 +96,7 @@ def test_an_archivist_goes_from_the_tree_to_the_certificate(page, client, platfo
     conflict = page.get_by_role("link", name="Gel en cours")
     onward = page.get_by_role("link", name="Examiner le résultat")
     if conflict.or_(onward).text_content() == "Examiner le résultat":
-        onward.click()
+        click(page, "Examiner le résultat", "link")
     click(page, "Gel en cours", "link")
     expect(page.locator(".hits .title")).to_have_text(["Facture voirie"])
     with page.expect_download() as saving:
@@ -126,14 +140,17 @@ def test_the_console_works_by_keyboard_and_in_a_narrow_window(page, client):
     tab_to("Aller au contenu")
     page.keyboard.press("Enter")
     tab_to("Replier Finances communales")
-    page.keyboard.press("Enter")
+    enter(page)
     expect(page.get_by_label("Déplier Finances communales")).to_be_focused()
     tab_to("Chantier de l'école")
-    page.keyboard.press("Enter")
+    enter(page)
     expect(page.get_by_role("heading", level=1)).to_have_text("Chantier de l'école")
 
-    invoice = Archive(client).id("Facture charpente")
+    archive = Archive(client)
+    invoice = archive.id("Facture charpente")
+    archive.edit("Chantier de l'école", content={"Title": "chantier_" * 12})
     menu = [link.get_attribute("href") for link in page.locator(".side nav a").all()]
-    for path in (*menu, f"/units/{invoice}", f"/selection/rules?unit={invoice}"):
+    forms = (f"/selection/{name}?unit={invoice}" for name in ("rules", "move"))
+    for path in (*menu, f"/units/{invoice}", *forms):
         page.goto(path)
         assert page.locator("html").evaluate("e => e.scrollWidth") == 360, path

@@ -6,9 +6,10 @@ import pytest
 from google.protobuf import descriptor_pool
 
 import chartrier.console
-from chartrier.console import wording
+from chartrier.console import findings, wording
 from chartrier.console.criteria import NAMES
 from chartrier.v1 import contract_pb2, profile_pb2
+from tests.support.units import unit
 
 ROOT = Path(__file__).parents[2]
 PACKAGE = Path(chartrier.console.__file__).parent
@@ -18,6 +19,7 @@ SOURCE = "".join(
     for path in PACKAGE.rglob(f"*.{kind}")
 )
 ENGLISH, FRENCH = wording.messages_in("en"), wording.messages_in("fr")
+ADVICE = [key for key in FRENCH if key.startswith("advice.")]
 SECTIONS = {key.partition(".")[0] for key in ENGLISH}
 
 
@@ -27,7 +29,7 @@ def blanks(message):
 
 
 def test_both_languages_have_the_same_messages_with_the_same_blanks():
-    assert {key: blanks(text) for key, text in FRENCH.items()} == {
+    assert {key: blanks(text) for key, text in FRENCH.items() if key not in ADVICE} == {
         key: blanks(text) for key, text in ENGLISH.items()
     }
 
@@ -40,7 +42,7 @@ def test_every_message_that_a_page_asks_for_exists():
 
 
 def test_no_message_is_left_unused():
-    looked_up = set(re.findall(r"""term\(["'](\w+)["']""", SOURCE))
+    looked_up = set(re.findall(r"""(?:term\(|\bf)["'](\w+)(?:["']|\.\{)""", SOURCE))
     named = (key for key in ENGLISH if key[0].islower() and key.split(".")[0] not in looked_up)
 
     assert [key for key in named if not re.search(f"[\"']{key}[\"']", SOURCE)] == []
@@ -68,9 +70,40 @@ def test_every_code_of_a_finding_has_a_heading(app):
         codes |= {*re.findall(r' = "([A-Z_.]+)"', (ROOT / "services" / module).read_text("utf-8"))}
 
     with app.test_request_context(headers={"Accept-Language": "fr"}):
-        assert {code for code in codes if not wording.heading(code)} == set()
-        assert wording.heading("CHECK_MANIFEST.CHECK_MANIFEST_LOOP").endswith("une boucle")
+        assert {code for code in codes if not findings.heading(code)} == set()
+        assert findings.heading("CHECK_MANIFEST.CHECK_MANIFEST_LOOP").endswith("une boucle")
     assert len(codes) > 50
+
+
+def test_french_says_what_to_do_wherever_a_heading_is_not_enough():
+    headed = {key.removeprefix("code.") for key in FRENCH if key.startswith("code.")}
+    advised = {key.removeprefix("advice.").split()[0] for key in ADVICE}
+
+    assert advised ^ headed == {"WOULD_ADD", "WOULD_CHANGE", "WOULD_REMOVE", "CANCELLED"}
+
+
+def test_a_faulty_import_is_explained_in_french_with_the_english_marked_as_such(visitor):
+    table = "RuleId,RuleType,RuleValue,RuleDuration,RuleMeasurement\nA,AccessRule,Court,1,SIECLE\n"
+    visitor.get("/language/fr")
+
+    refused = visitor.get("/referential/rules").submit("Importer", file=table.encode())
+
+    assert "incorrecte « SIECLE » Écrivez DAY, MONTH ou YEAR" in refused.rows[0]
+    for page in (refused, visitor.get("/units/none")):
+        (english,) = page.all("//main//*[@lang='en']")
+        assert f"Détail technique, en anglais : {english}" in page.text
+
+
+def test_a_move_s_findings_name_the_unit_and_tell_a_refusal_from_a_warning(archive, visitor):
+    archive.ingest(unit("Haut", unit("Bas")), unit("Autre"), kind="filing-plan")
+    visitor.get("/language/fr")
+
+    def move(title, parent):
+        form = visitor.get(f"/selection/move?unit={archive.id(title)}&find={parent}")
+        return form.submit("Reclasser", join=archive.id(parent)).rows[0]
+
+    assert move("Haut", "Bas").startswith("Erreur Haut Le reclassement formerait une boucle Une")
+    assert move("Bas", "Autre").startswith("Avertissement Bas Une unité de plan de classement a")
 
 
 def test_french_punctuation_stays_on_its_line():

@@ -42,6 +42,14 @@ def test_the_procedure_goes_from_analysis_to_certificate(archive, review):
     assert all(said in certificate.text for said in ("Invoice", "V-7", "Directrice générale"))
 
 
+def test_the_review_says_that_a_destroyable_parent_depends_on_its_children(archive, visitor):
+    archive.ingest(unit("Folder", due(2010), unit("Invoice")))
+
+    review = visitor.get(f"/search?analysis={archive.analyse().id}")
+
+    assert review.all("//div[p='Goes only if all its children go']/p/a") == ["Folder"]
+
+
 def test_a_unit_left_out_of_the_review_is_not_eliminated(archive, review):
     narrowed = review.submit(
         "Leave the ticked units out of this result", ticked=archive.id("Receipt")

@@ -156,6 +156,21 @@ def test_a_faulty_address_gets_a_clear_page(visitor):
     assert all(page.all("//*[@role='alert']") for page in pages.values())
 
 
+@pytest.mark.parametrize(
+    ("referrer", "links"),
+    [
+        ("{base}/search?q=a", ["/search?q=a", "/"]),
+        ("{base}//example.org", ["/", "/"]),
+        ("{base}/nowhere", ["/"]),
+        ("https://example.org/search", ["/"]),
+    ],
+)
+def test_a_failure_leads_back_to_the_console_s_page_before_it(visitor, referrer, links):
+    page = visitor.get("/nowhere", headers={"Referer": referrer.format(base=visitor.base)})
+
+    assert page.tree.xpath("//main//a/@href") == links
+
+
 def test_a_file_past_the_limit_is_refused(platform, tenant):
     app = create_app(ConsoleSettings(endpoint=platform.endpoint, console_max_upload_bytes=2000))
 

@@ -29,6 +29,16 @@ def test_a_hit_has_its_breadcrumb_and_its_light(archive, visitor):
     assert found.all("//span[starts-with(@class, 'light')]") == ["Restricted"]
 
 
+def test_a_date_is_searched_for_however_it_is_typed(archive, visitor):
+    archive.ingest(*(unit(day, StartDate=day, EndDate=day) for day in ("1918-02-03", "1918-03-02")))
+    form = visitor.get("/search")
+
+    for typed in ("1918-02-03", "03/02/1918", "3.2.1918", "1918/2/3", "2/1918", "1918-02"):
+        assert form.submit("Search", until=typed).hits == ["1918-02-03"], typed
+    for typed in ("30/02/1918", "3/2/18", "0/1918", "0000"):
+        assert f"“{typed}” is not a date" in form.submit("Search", until=typed).text
+
+
 def test_each_facet_leads_to_as_many_units_as_it_counts(archive, visitor):
     archive.ingest(
         unit("Long", due(2010), StartDate="1914-08-01", EndDate="1918-11-11"),

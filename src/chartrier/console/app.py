@@ -7,7 +7,7 @@ from flask import Flask, g
 from flask_wtf import CSRFProtect
 from jinja2 import StrictUndefined
 
-from chartrier.console import failures, protection, sign_in, visit, wording
+from chartrier.console import failures, findings, protection, sign_in, visit, wording
 from chartrier.console.criteria import Criteria
 from chartrier.console.pages import (
     changes,
@@ -68,6 +68,10 @@ def create_app(settings: ConsoleSettings) -> Flask:
         wording.GLOBALS,
         visit=lambda: g.get("visit"),
         settings=settings,
+        heading_of=findings.heading,
+        advice_on=findings.advice,
+        titles_in=findings.titles_in,
+        page_before=protection.page_before,
         criteria_of=Criteria.of,
         new_request_id=uuid4,
     )

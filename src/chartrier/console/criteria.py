@@ -1,7 +1,9 @@
 """A selection as a page's address carries it, so that every search and step can be bookmarked."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, Self
 
 from flask import request, url_for
@@ -13,6 +15,9 @@ from chartrier.v1.selection_pb2 import Condition, Conditions, Selection, Subtree
 _APPRAISAL = retention.RULE_CATEGORY_APPRAISAL
 _LAST_YEAR = 9999
 _OF_VERDICTS = ("verdict", "reason", "destroyable", "non_destroyable")
+_DATES = ("since", "until", "due_by")
+_DAY_FIRST = re.compile(r"(?:(?:(\d\d?)[/.-])?(\d\d?)[/.-])?(\d{4})", re.ASCII)
+_YEAR_FIRST = re.compile(r"(\d{4})[/.-](\d\d?)(?:[/.-](\d\d?))?", re.ASCII)
 
 
 def enum_value(enum: Any, name: str) -> Any:
@@ -21,6 +26,20 @@ def enum_value(enum: Any, name: str) -> Any:
     if f"{prefix}{name}" not in enum.keys()[1:]:
         raise Refusal(400, "failure.bad_value", name)
     return enum.Value(f"{prefix}{name}")
+
+
+def typed_date(text: str) -> str:
+    """A year, a month or a day in ISO form, whether its year was typed first or last."""
+    if not (text := text.strip()):
+        return ""
+    year_first = _YEAR_FIRST.fullmatch(text)
+    found = year_first or _DAY_FIRST.fullmatch(text)
+    parts = [int(part) for part in found.groups() if part] if found else [0]
+    try:
+        day = date(*[*(parts if year_first else parts[::-1]), 1, 1][:3])
+    except ValueError:
+        raise Refusal(400, "failure.not_a_date", text) from None
+    return "-".join(day.isoformat().split("-")[: len(parts)])
 
 
 def _year(text: str, bound: str, step: int) -> dict[str, Any]:
@@ -78,7 +97,8 @@ class Criteria:
 
     @classmethod
     def asked(cls) -> Self:
-        return cls.of(**{name: request.args.getlist(name) for name in NAMES})
+        named = {name: request.args.getlist(name) for name in NAMES}
+        return cls.of(**named | {name: [*map(typed_date, named[name])] for name in _DATES})
 
     def __bool__(self) -> bool:
         return bool(self.pairs)

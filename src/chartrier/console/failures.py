@@ -9,7 +9,7 @@ from werkzeug.exceptions import HTTPException
 from chartrier.errors import CallError
 
 _STATUSES = {
-    StatusCode.INVALID_ARGUMENT: (400, "failure.invalid"),
+    StatusCode.INVALID_ARGUMENT: (400, "failure.invalid_field"),
     StatusCode.UNAUTHENTICATED: (403, "failure.unknown_user"),
     StatusCode.PERMISSION_DENIED: (403, "failure.forbidden"),
     StatusCode.NOT_FOUND: (404, "failure.not_found"),

@@ -58,3 +58,12 @@ def own_path(address: str | None) -> str:
     address = address or ""
     is_own = address.startswith("/") and address[1:2] not in ("/", "\\") and address.isprintable()
     return address if is_own else "/"
+
+
+def page_before() -> str:
+    """The other page of the console that this request came from, if there is one."""
+    referrer = request.referrer or ""
+    is_reload = request.method == "GET" and referrer == request.url
+    if is_reload or not referrer.startswith(request.host_url):
+        return ""
+    return own_path(f"/{referrer.removeprefix(request.host_url)}")

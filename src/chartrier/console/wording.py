@@ -42,17 +42,14 @@ def t(key: str, count: int = 0, **values: object) -> str:
     return text.format(count=number(count), **values)
 
 
+def has_message(key: str) -> bool:
+    return key in messages_in(language())
+
+
 def term(section: str, word: str) -> str:
     """From a vocabulary that others may add to, such as SEDA's: a new word stays as it is."""
     key = f"{section}.{word}"
-    return t(key) if key in messages_in(language()) else word
-
-
-def heading(code: str) -> str:
-    """Of a finding, from the last part of its code that has one. A new code has none."""
-    return next(
-        (text for part in code.split(".")[::-1] if (text := term("code", part)) != part), ""
-    )
+    return t(key) if has_message(key) else word
 
 
 def counted(counts: Mapping[str, int]) -> list[tuple[str, str]]:
@@ -92,6 +89,11 @@ def size(count: int) -> str:
     return f"{number(count / 1000**power)}\N{NO-BREAK SPACE}{names[power]}"
 
 
+def brief(text: str, length: int = 80) -> str:
+    """For where a long title would crowd out what the page is about."""
+    return text if len(text) <= length else f"{text[: length - 1].rstrip()}…"
+
+
 def day(text: str) -> str:
     """A descriptive date that is not a whole day, such as `1918-11`, stays as it was written."""
     try:
@@ -122,7 +124,5 @@ def _locale() -> Locale:
     return LOCALES[language()]
 
 
-FILTERS: dict[str, Callable[..., Any]] = {f.__name__: f for f in (number, size, day, moment)}
-GLOBALS: dict[str, Any] = {
-    f.__name__: f for f in (t, term, heading, counted, bare, label, language, today)
-}
+FILTERS: dict[str, Callable[..., Any]] = {f.__name__: f for f in (number, size, brief, day, moment)}
+GLOBALS: dict[str, Any] = {f.__name__: f for f in (t, term, counted, bare, label, language, today)}

@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import fmean
 from textwrap import wrap
 
-from chartrier.console.wording import t, term
+from chartrier.console.wording import brief, t, term
 from chartrier.v1.retention_pb2 import RULE_CATEGORY_HOLD
 from chartrier.v1.unit_pb2 import ApplicableProperty, ApplicableRule, UnitRules
 
@@ -102,7 +102,7 @@ def _line(entry: ApplicableRule | ApplicableProperty) -> tuple[str, str]:
         text, kind = term("value", entry.value), "property"
     else:
         text, kind = term("seda", entry.name), "property"
-    return (text if len(text) <= _CHARACTERS else f"{text[: _CHARACTERS - 1]}…"), kind
+    return brief(text, _CHARACTERS), kind
 
 
 def _rows(children: dict[str, dict[str, None]], boxes: dict[str, Box]) -> list[list[Box]]:

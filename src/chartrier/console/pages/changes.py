@@ -7,7 +7,7 @@ from flask import Blueprint, request, url_for
 from flask.typing import ResponseReturnValue
 from google.protobuf.json_format import MessageToDict
 
-from chartrier.console.criteria import Criteria, enum_value
+from chartrier.console.criteria import Criteria, enum_value, typed_date
 from chartrier.console.failures import Refusal
 from chartrier.console.forms import field, form_page, page_of, request_terms
 from chartrier.console.pages.unit import rules_in
@@ -37,7 +37,8 @@ def describe(unit_id: str) -> ResponseReturnValue:
 
     def start() -> Operation:
         typed = {name: field(name).replace("\r\n", "\n") for name in texts if name in request.form}
-        patch = {name: text or None for name, text in typed.items() if text != texts[name].strip()}
+        changed = {name: text for name, text in typed.items() if text != texts[name].strip()}
+        patch = {name: _as_stored(name, text) or None for name, text in changed.items()}
         if not patch:
             raise Refusal(400, "failure.no_change")
         asked = pb.EditUnitsRequest(etag=field("etag"), **_terms(chosen))
@@ -47,6 +48,11 @@ def describe(unit_id: str) -> ResponseReturnValue:
     return form_page(
         "describe.html", start, _back_to(chosen), chosen=chosen, unit=unit, texts=texts
     )
+
+
+def _as_stored(name: str, text: str) -> str:
+    """A date with a time of day is left for the service to judge."""
+    return typed_date(text) if name.endswith("Date") and ":" not in text else text
 
 
 def _plain_texts(content: dict[str, Any]) -> dict[str, str]:
@@ -174,7 +180,8 @@ def move() -> ResponseReturnValue:
     parents = titles_of(parent for unit in units for parent in unit.parent_ids)
     wanted = request.args.get("find", "").strip()
     sought = Selection(unit_ids=[wanted]) if as_uuid(wanted) else Selection(text=wanted)
-    found = first_units(sought, _DESTINATIONS).units if wanted else []
+    is_worth_seeking = titles_of([wanted]) if as_uuid(wanted) else wanted
+    found = first_units(sought, _DESTINATIONS).units if is_worth_seeking else []
     return form_page(
         "move.html", start, _back_to(chosen), chosen=chosen, parents=parents, destinations=found
     )

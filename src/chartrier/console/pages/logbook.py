@@ -63,7 +63,7 @@ def logbook() -> str:
         services=SERVICES,
         service=service,
         silent=silent,
-        operations=operations[:_PAGE_SIZE],
+        latest=operations[:_PAGE_SIZE],
         has_older=len(operations) > _PAGE_SIZE or any(each.next_page_token for each in answers),
         listed=answers[0] if service and answers else None,
         lock=lock,

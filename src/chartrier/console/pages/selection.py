@@ -20,8 +20,8 @@ def selection() -> str:
     asked = Criteria.asked()
     criteria = asked or basket.contents()
     chosen = Chosen.by(criteria) if criteria else None
-    units = first_units(chosen.selection, _UNITS_SHOWN).units if chosen else []
-    return render_template("selection.html", chosen=chosen, units=units, is_basket=not asked)
+    preview = first_units(chosen.selection, _UNITS_SHOWN).units if chosen else []
+    return render_template("selection.html", chosen=chosen, preview=preview, is_basket=not asked)
 
 
 @pages.post("/selection")

@@ -137,6 +137,8 @@ finding:
   place: Place
   message: Finding
   line: Line {line}
+  value: “{value}”
+  technical: 'Technical detail:'
   more: And {count} more.
 
 subject:
@@ -174,10 +176,10 @@ count:
   object_groups: Object groups
   objects: Objects
   bytes: Volume
+  deleted: Destroyed
   destroy: Destroyable
   conflict: In conflict
   keep: To keep
-  deleted: Destroyed
   has_children: Held back by a child
   approval_required: Lacking an approval
   changed_since_approval: Changed since the request

@@ -32,6 +32,7 @@ review:
     destroyable units that your filters leave.'
   request: Request approval
   eliminate: Eliminate without approval
+  after_children: Goes only if all its children go
 
 request:
   title: Destruction request

@@ -1,4 +1,4 @@
-# A heading for each code, or for any one of its dotted parts. The services’ messages are in English.
+# A heading for each code, or for any one of its dotted parts.
 code:
   # Transfers
   CHECK_CONTAINER: The package cannot be opened, or is too large
@@ -52,7 +52,14 @@ code:
   HOLD_EXPIRED: The hold has already ended
   HOLD_ESCAPED: Descendants escape the hold
   NO_SUCH_HOLD: No selected unit declares this hold
-  RECLASSIFICATION: The move is not allowed
+  RECLASSIFICATION: A unit of a filing plan has several parents
+  CYCLE: The move would form a loop
+  NOT_A_PARENT: There is no such link to remove
+  UNIT_KIND: This parent cannot take this kind of unit
+  HOLD: A hold prevents the move
+  NOT_FOUND: A unit no longer exists, or is hidden
+  STALE: The unit has changed since the form was opened
+  FORBIDDEN: The access contract does not allow this change
   # Elimination
   CHECK_CONCURRENT_WORKFLOW_LOCK: Another elimination or a move is under way
   CHECK_ELIMINATION_DATE: The day is in the future

@@ -56,9 +56,12 @@ failure:
   missing: Not found
   title: This cannot be done
   home: Back to the start
+  back: Back to the previous page
   invalid: The request was not understood.
+  invalid_field: A value is missing, or is not valid.
   bad_value: “{value}” is not a valid value here.
   not_a_number: “{value}” is not a whole number, or is too large.
+  not_a_date: “{value}” is not a date. Write it as 1914, 1918-11 or 1918-11-11, or as 11/11/1918.
   unknown_user: The archive does not know you. Ask its operator for a grant.
   forbidden: Your roles, your tenant or your access contract do not allow this.
   not_found: This does not exist, no longer exists, or is hidden by your access contract.

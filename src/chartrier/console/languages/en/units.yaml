@@ -149,12 +149,13 @@ hold:
 describe:
   title: Edit the description
   lead: A field with several values, or in a stated language, is not offered here.
-  submit: Save
 
 move:
   title: Move
   lead: Add a parent, remove one, or both. The units then inherit from their new parents.
   find: Find the new parent, by its words or its identifier
   join: Put under
+  flattens: This selection includes descendants, and each would hang directly under the new parent.
+    To move a branch as it is, select its top unit alone.
   leave: Take out of
   submit: Move

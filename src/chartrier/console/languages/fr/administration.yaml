@@ -138,6 +138,8 @@ finding:
   place: Emplacement
   message: Constat
   line: Ligne {line}
+  value: « {value} »
+  technical: 'Détail technique, en anglais :'
   more: Et {count} de plus.
 
 subject:
@@ -175,10 +177,10 @@ count:
   object_groups: Groupes d’objets
   objects: Objets
   bytes: Volume
+  deleted: Détruites
   destroy: Éliminables
   conflict: En conflit
   keep: À conserver
-  deleted: Détruites
   has_children: Retenues par un enfant
   approval_required: Sans visa
   changed_since_approval: Modifiées depuis la demande

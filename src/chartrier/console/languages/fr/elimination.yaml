@@ -33,6 +33,7 @@ review:
     La demande porte sur les unités éliminables que vos filtres retiennent.'
   request: Demander le visa
   eliminate: Éliminer sans visa
+  after_children: Détruite seulement si tous ses enfants le sont
 
 request:
   title: Demande d’élimination

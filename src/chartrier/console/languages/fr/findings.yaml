@@ -1,4 +1,4 @@
-# Un intitulé par code, ou par partie d’un code à points. Les messages des services sont en anglais.
+# A heading for each code, or for any one of its dotted parts.
 code:
   # Transfers
   CHECK_CONTAINER: Le paquet est illisible ou trop volumineux
@@ -52,7 +52,14 @@ code:
   HOLD_EXPIRED: Le gel est déjà échu
   HOLD_ESCAPED: Des unités descendantes échappent au gel
   NO_SUCH_HOLD: Aucune unité sélectionnée ne déclare ce gel
-  RECLASSIFICATION: Le reclassement n’est pas permis
+  RECLASSIFICATION: Une unité de plan de classement a plusieurs parents
+  CYCLE: Le reclassement formerait une boucle
+  NOT_A_PARENT: Le lien à retirer n’existe pas
+  UNIT_KIND: Ce parent ne peut pas recevoir ce type d’unité
+  HOLD: Un gel interdit le reclassement
+  NOT_FOUND: Une unité n’existe plus, ou est masquée
+  STALE: L’unité a été modifiée depuis l’ouverture du formulaire
+  FORBIDDEN: Le contrat d’accès ne permet pas cette modification
   # Elimination
   CHECK_CONCURRENT_WORKFLOW_LOCK: Une autre élimination ou un reclassement est en cours
   CHECK_ELIMINATION_DATE: La date est dans le futur

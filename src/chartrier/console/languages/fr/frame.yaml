@@ -57,9 +57,12 @@ failure:
   missing: Introuvable
   title: Action impossible
   home: Retour à l’accueil
+  back: Retour à la page précédente
   invalid: La demande n’a pas été comprise.
+  invalid_field: Une valeur est absente ou incorrecte.
   bad_value: « {value} » n’est pas une valeur admise ici.
   not_a_number: « {value} » n’est pas un nombre entier, ou est trop grand.
+  not_a_date: « {value} » n’est pas une date. Écrivez par exemple 1914, 11/1918 ou 11/11/1918.
   unknown_user: L’archive ne vous connaît pas. Demandez une habilitation à son exploitant.
   forbidden: Vos rôles, votre tenant ou votre contrat d’accès ne le permettent pas.
   not_found: Cet élément n’existe pas, n’existe plus, ou votre contrat d’accès le masque.

@@ -12,7 +12,7 @@ search:
   placeholder: Mots de la description
   submit: Rechercher
   more: Dates, règles et tri
-  date_hint: Par exemple 1914, 1918-11 ou 1918-11-11.
+  date_hint: Par exemple 1914, 11/1918 ou 11/11/1918.
   order: Tri
   by_ingest: Ordre d’entrée
   latest_first: Les plus récentes d’abord
@@ -153,7 +153,6 @@ hold:
 describe:
   title: Modifier la description
   lead: Un champ à plusieurs valeurs, ou dont la langue est précisée, n’est pas proposé ici.
-  submit: Enregistrer
 
 move:
   title: Reclasser
@@ -161,5 +160,7 @@ move:
     parents.
   find: Chercher le nouveau parent, par ses mots ou son identifiant
   join: Rattacher à
+  flattens: Cette sélection comprend une descendance, dont chaque unité serait rattachée directement
+    au nouveau parent. Pour déplacer une branche telle quelle, ne sélectionnez que son sommet.
   leave: Détacher de
   submit: Reclasser
