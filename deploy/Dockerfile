@@ -13,5 +13,5 @@ ENV PATH="/opt/chartrier/bin:$PATH"
 # A number, since Kubernetes cannot tell from a name that the user is not root.
 RUN useradd --uid 10001 --user-group --no-log-init --create-home chartrier
 USER 10001:10001
-EXPOSE 7600 9600
+EXPOSE 7600 7604 9600
 ENTRYPOINT ["chartrier"]

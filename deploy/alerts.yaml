@@ -3,7 +3,11 @@ groups:
   - name: chartrier
     rules:
       - alert: ChartrierServiceDown
-        expr: max by (job) (up{job=~"chartrier-.*"}) == 0
+        # With no pod left there is no target, and so no `up` to be zero.
+        expr: >-
+          max by (job) (up{job=~"chartrier-.*"}) == 0
+          or absent(up{job="chartrier-referential"}) or absent(up{job="chartrier-ingest"})
+          or absent(up{job="chartrier-access"}) or absent(up{job="chartrier-elimination"})
         for: 2m
         labels: {severity: critical}
         annotations:

@@ -26,6 +26,9 @@ spec:
     initdb:
       database: chartrier
       owner: chartrier
+      encoding: UTF8
+      localeCollate: C.UTF-8
+      localeCType: C.UTF-8
       postInitApplicationSQLRefs:
         configMapRefs:
           - {name: chartrier-schemas, key: schemas.sql}

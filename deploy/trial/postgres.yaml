@@ -63,6 +63,8 @@ spec:
           env:
             - {name: PGDATA, value: /var/lib/postgresql/data/cluster}
             - {name: POSTGRES_DB, value: chartrier}
+            # An index in this order survives an upgrade of the image's C library.
+            - {name: POSTGRES_INITDB_ARGS, value: --encoding=UTF8 --locale=C.UTF-8}
             - name: POSTGRES_PASSWORD
               valueFrom:
                 secretKeyRef: {name: chartrier-postgres, key: password}
@@ -71,7 +73,11 @@ spec:
             - {name: first-start, mountPath: /docker-entrypoint-initdb.d}
             - {name: scratch, mountPath: /var/run/postgresql, subPath: run}
             - {name: scratch, mountPath: /tmp, subPath: tmp}
+            - {name: shared-memory, mountPath: /dev/shm}
       volumes:
+        # A pod's own 64 MB are too few for a parallel query on a large archive.
+        - name: shared-memory
+          emptyDir: {medium: Memory, sizeLimit: 512Mi}
         - name: scratch
           emptyDir: {}
         - name: first-start

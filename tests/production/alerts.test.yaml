@@ -10,7 +10,19 @@ tests:
         values: 0x70
       - series: chartrier_certificate_expiry_timestamp_seconds{job="chartrier-access"}
         values: 86400x70
+      - {series: 'up{job="chartrier-referential"}', values: 1x70}
+      - {series: 'up{job="chartrier-ingest"}', values: 1x70}
+      - {series: 'up{job="chartrier-access"}', values: 1x10 0x60}
+      - {series: 'up{job="chartrier-elimination"}', values: 1x10 stale}
     alert_rule_test:
+      - {eval_time: 10m, alertname: ChartrierServiceDown, exp_alerts: []}
+      - eval_time: 14m
+        alertname: ChartrierServiceDown
+        exp_alerts:
+          - exp_labels: {severity: critical, job: chartrier-access}
+            exp_annotations: {summary: No replica of chartrier-access answers.}
+          - exp_labels: {severity: critical, job: chartrier-elimination}
+            exp_annotations: {summary: No replica of chartrier-elimination answers.}
       - {eval_time: 59m, alertname: ChartrierLockHeldLong, exp_alerts: []}
       - eval_time: 62m
         alertname: ChartrierLockHeldLong

@@ -8,6 +8,7 @@ spec:
   ports:
     - {name: http, port: 7604}
 ---
+# It takes the cluster's default class. Have its controller accept a transfer: many stop at 1 MB.
 apiVersion: networking.k8s.io/v1
 kind: Ingress
 metadata:
