@@ -9,10 +9,13 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+import typer
 from typer.main import get_command
 
-from chartrier.cli.main import build
+from chartrier.cli.main import COMMANDS, build
+from chartrier.cli.placeholders import name_values
 from tests.elimination.stalls import Stalls
+from tests.support.commands import run_command
 from tests.support.units import due, unit
 
 ROOT = Path(__file__).parents[1]
@@ -100,3 +103,17 @@ def test_every_command_in_the_manual_exists_with_its_options():
         known = {name for parameter in command.params for name in parameter.opts}
         assert {*re.findall(r"(?<![\w-])--?[a-z][\w-]*", line)} <= known, line
     assert len(lines) > 80
+
+
+def test_help_explains_every_option_and_shows_no_python_type():
+    names = [name for panel in COMMANDS.values() for name in panel]
+    waiting = [get_command(build([name])).commands[name] for name in names]
+
+    for command in waiting:
+        name_values(command)
+        waiting += getattr(command, "commands", {}).values()
+        for parameter in command.get_params(context := typer.Context(command)):
+            assert parameter.help, (command.name, parameter.name)
+            assert "<" not in parameter.display_type_rich(ctx=context)
+    shown = run_command("eliminate", "--help", COLUMNS="200", TERM="dumb").stdout
+    assert re.search(r"--threshold +N +The", shown) and re.search(r"--yes +Do not", shown)

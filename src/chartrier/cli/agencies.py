@@ -23,6 +23,8 @@ from chartrier.v1.agency_pb2 import Agency
 from chartrier.v1.version_pb2 import PART_AGENCIES
 
 app = typer.Typer()
+_NAME = typer.Option(help="The agency's name.")
+_DESCRIPTION = typer.Option(help="What it does.")
 
 
 @app.command("import")
@@ -63,8 +65,8 @@ def add(
     terminal: Connected,
     agency_id: Id,
     change: Change,
-    name: Annotated[str, typer.Option()],
-    description: str = "",
+    name: Annotated[str, _NAME],
+    description: Annotated[str, _DESCRIPTION] = "",
 ) -> None:
     """Add one agency."""
     _update(terminal, added=[Agency(id=agency_id, name=name, description=description)], **change)

@@ -35,7 +35,7 @@ class Side(StrEnum):
         return getattr(terminal.client.referential, name), getattr(pb, f"{name}Request")
 
 
-Which = Annotated[Side, typer.Argument(metavar="ingest|access")]
+Which = Annotated[Side, typer.Argument(metavar="SIDE", help="Which kind of contract.")]
 
 
 @app.command("import")

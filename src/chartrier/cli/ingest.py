@@ -20,7 +20,7 @@ from chartrier.v1.operation_pb2 import Operation
 def ingest(
     terminal: Connected,
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="A zip, tar, tar.gz or tar.bz2.")
+        list[Path], typer.Argument(metavar="FILE", help="A zip, tar, tar.gz or tar.bz2.")
     ],
     kind: Annotated[Kind, typer.Option(help="What the packages hold.")] = Kind.SIP,
     dry_run: DryRun = False,

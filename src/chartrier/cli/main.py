@@ -10,6 +10,8 @@ from typing import Annotated
 
 import typer
 
+from chartrier.cli.placeholders import name_values
+
 # Only the module of the command that is run gets imported, which keeps start-up short.
 COMMANDS = {
     "Starting": {
@@ -77,7 +79,7 @@ def _add(app: typer.Typer, name: str, target: str, summary: str) -> None:
 
 
 def build(arguments: list[str]) -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(no_args_is_help=True, add_completion=False)
     app.callback()(_root)
     for panel, commands in COMMANDS.items():
         for name, (target, summary) in commands.items():
@@ -98,7 +100,9 @@ def main() -> None:
     # `--` has no meaning before a command, and would reach one of the placeholders.
     arguments = sys.argv[2:] if sys.argv[1:2] == ["--"] else sys.argv[1:]
     try:
-        build(arguments)(arguments, prog_name="chartrier")
+        command = typer.main.get_command(build(arguments))
+        name_values(command)
+        command(arguments, prog_name="chartrier")
     except Exception as error:
         from chartrier.cli.terminal import explain
 

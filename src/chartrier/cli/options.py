@@ -22,8 +22,8 @@ def option(name: str, metavar: str | None, summary: str, panel: str | None = Non
 
 
 Repeated = list[str] | None
-Id = Annotated[str, typer.Argument(metavar="ID")]
-OperationId = Annotated[str, typer.Argument(metavar="OPERATION")]
+Id = Annotated[str, typer.Argument(metavar="ID", help="Its id, as lists show it.")]
+OperationId = Annotated[str, typer.Argument(metavar="OPERATION", help="The operation's id.")]
 Day = Annotated[str, option("--date", "DAY", "The day to judge on; by default today.")]
 Language = Annotated[str, typer.Option("--language", metavar="en|fr", help="English or French.")]
 Output = Annotated[

@@ -32,7 +32,7 @@ def _search(
 
 Search = Annotated[dict[str, Any], BuiltBy(_search)]
 """The fields that every list request has."""
-InputFile = Annotated[Path, typer.Argument(metavar="FILE")]
+InputFile = Annotated[Path, typer.Argument(metavar="FILE", help="The file to send.")]
 Assignments = Annotated[
     list[str],
     typer.Option(

@@ -15,7 +15,7 @@ from chartrier.client import pages
 from chartrier.v1 import approval_pb2 as pb
 
 app = typer.Typer()
-Request = Annotated[str, typer.Argument(metavar="REQUEST")]
+Request = Annotated[str, typer.Argument(metavar="REQUEST", help="The destruction request's id.")]
 
 
 class Party(StrEnum):
@@ -123,7 +123,9 @@ def units(terminal: Connected, request: Request) -> None:
 
 def _decision(
     party: Annotated[Party, typer.Option("--as", help="Whose decision this is.")],
-    agency: Annotated[str, typer.Option(help="Which agency; by default all that remain.")] = "",
+    agency: Annotated[
+        str, typer.Option(metavar="ID", help="Which agency; by default all that remain.")
+    ] = "",
     reference: Annotated[str, typer.Option(help="That of the letter or visa.")] = "",
     digest: Annotated[str, typer.Option(help="The digest on the signed list, to check.")] = "",
     request_id: RequestId = "",
@@ -163,7 +165,9 @@ def export(
     request: Request,
     document: Annotated[Document, typer.Argument(help="The list and the certificate are HTML.")],
     output: Output,
-    agency: Annotated[str, typer.Option(help="Only this originating agency's units.")] = "",
+    agency: Annotated[
+        str, typer.Option(metavar="ID", help="Only this originating agency's units.")
+    ] = "",
     language: Language = "en",
     seda_version: Annotated[str, typer.Option(help="2.0 to 2.3; by default the latest.")] = "",
 ) -> None:

@@ -26,6 +26,8 @@ app = typer.Typer()
 _CATEGORY = typer.Option(
     help="storage, appraisal, access, dissemination, reuse, classification, hold."
 )
+_LABEL = typer.Option(help="The rule's title.")
+_DESCRIPTION = typer.Option(help="What it applies to, and from when.")
 _DURATION = typer.Option(help="Such as `10 years`; `unlimited`; or `none`, for a hold rule.")
 
 
@@ -70,9 +72,9 @@ def add(
     rule_id: Id,
     change: Change,
     category: Annotated[str, _CATEGORY],
-    label: Annotated[str, typer.Option()],
+    label: Annotated[str, _LABEL],
     duration: Annotated[str, _DURATION] = "none",
-    description: str = "",
+    description: Annotated[str, _DESCRIPTION] = "",
 ) -> None:
     """Add one rule."""
     rule = _rule(rule_id, category, label, duration, description)
@@ -87,9 +89,9 @@ def update(
     rule_id: Id,
     change: Change,
     category: Annotated[str | None, _CATEGORY] = None,
-    label: str | None = None,
+    label: Annotated[str | None, _LABEL] = None,
     duration: Annotated[str | None, _DURATION] = None,
-    description: str | None = None,
+    description: Annotated[str | None, _DESCRIPTION] = None,
 ) -> None:
     """Change one rule. End dates follow at once."""
     given = {"category": category, "label": label, "duration": duration, "description": description}

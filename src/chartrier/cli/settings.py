@@ -36,7 +36,9 @@ def update(terminal: Connected, assignments: Assignments, change: Change) -> Non
 @command
 def default_rules(
     terminal: Connected,
-    rules: Annotated[list[str], typer.Argument(metavar="RULE[@START]...")],
+    rules: Annotated[
+        list[str], typer.Argument(metavar="RULE[@START]", help="Such as APP-10Y@2020-12-31.")
+    ],
     change: Change,
     final_action: FinalAction = None,
     storage_action: StorageAction = None,
