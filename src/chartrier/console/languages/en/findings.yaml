@@ -45,7 +45,7 @@ code:
   NOTHING_SELECTED: No unit is selected
   CHECK_SELECTION: The selection cannot be used
   CHECK_DISTRIBUTION_THRESHOLD: Threshold passed
-  REQUEST_ERASED: The change must be asked for again
+  REQUEST_ERASED: The operation must be asked for again
   RULE_NOT_DECLARED: No selected unit declares this rule
   HOLD_LEFT: A unit is no longer on hold
   HOLD_WEAKENED: The hold would be weaker than the inherited one

@@ -23,8 +23,8 @@ advice:
     seul.
   CHECK_MANIFEST: Vérifiez ce à quoi l’unité ou l’objet se rattache, et ce que le contrat d’entrée
     permet.
-  CHECK_MANIFEST UpdateOperation: Le rattachement doit désigner une seule unité conservée, et
-    respecter le contrat d’entrée.
+  CHECK_MANIFEST UpdateOperation: Un rattachement désigne une seule unité conservée, lui ajoute des
+    unités ou des objets, et respecte le contrat d’entrée.
   CHECK_MANIFEST WARNING: Cette unité de plan de classement a plusieurs parents, et hérite des
     règles de chacun.
   CHECK_MANIFEST_LOOP: L’unité serait sa propre ancêtre. Retirez l’un des liens de la boucle.
@@ -96,7 +96,7 @@ advice:
     seuil.
   CHECK_DISTRIBUTION_THRESHOLD WARNING: La sélection dépasse la limite de la plateforme, mais pas
     le seuil demandé.
-  REQUEST_ERASED: Une unité sélectionnée a été détruite pendant que l’opération était suspendue.
+  REQUEST_ERASED: Une élimination a eu lieu avant qu’elle n’aboutisse, et sa demande a été effacée.
   RULE_NOT_DECLARED: Une règle héritée se modifie sur l’unité qui la déclare.
   HOLD_LEFT: Elle n’hérite plus de ce gel. Posez-le sur elle si elle doit rester protégée.
   HOLD_WEAKENED: Il le remplacerait. Donnez-lui des conditions aussi strictes, ou prenez une autre

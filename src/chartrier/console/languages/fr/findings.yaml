@@ -45,7 +45,7 @@ code:
   NOTHING_SELECTED: Aucune unité n’est sélectionnée
   CHECK_SELECTION: La sélection est inutilisable
   CHECK_DISTRIBUTION_THRESHOLD: Seuil dépassé
-  REQUEST_ERASED: La modification doit être redemandée
+  REQUEST_ERASED: L’opération doit être redemandée
   RULE_NOT_DECLARED: Aucune unité sélectionnée ne déclare cette règle
   HOLD_LEFT: Une unité n’est plus gelée
   HOLD_WEAKENED: Le gel serait plus faible que le gel hérité
