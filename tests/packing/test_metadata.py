@@ -59,6 +59,12 @@ def test_the_file_is_read_as_windows_saves_it(pack, folder, encoding):
     assert pack(folder(files)).package.tree() == ["Été"]
 
 
+def test_decomposed_accents_are_composed(pack, folder):
+    files = {NAME: {"Title": {"value": "E\u0301te\u0301", "lang": "fr"}}}
+
+    assert pack(folder(files)).package.tree() == ["\xc9t\xe9"]
+
+
 def test_a_management_block_is_declared_on_the_folder(pack, folder):
     stated = {
         "AppraisalRule": {
@@ -125,6 +131,7 @@ def appraisal(**fields):
         (appraisal(Rule="A"), "FinalAction"),
         (appraisal(Rule="A", FinalAction="Burn"), "Use one of: Keep, Destroy."),
         (appraisal(StartDate="2010-01-01", FinalAction="Keep"), "names no rule."),
+        (appraisal(Rule="\x1b[2J"), '"\ufffd[2J" holds the control character U+001B.'),
         (appraisal(Rule=" ", FinalAction="Keep"), "names no rule."),
         (appraisal(Rule="A", StartDate="01/12/2010"), "could be 2010-12-01 or 2010-01-12."),
         (appraisal(Rule="A", StartDate="9000-01-01", FinalAction="Keep"), "is too late"),

@@ -27,7 +27,8 @@ class Misfit(Exception):
     def __init__(self, value: object, complaint: str) -> None:
         self.value = as_text(value)
         quoted = f'"{value}"' if isinstance(value, str) else self.value
-        self.message = f"{quoted[:200]} {complaint}"
+        shown = NOT_TEXT.sub("\ufffd", quoted[:200])
+        self.message = f"{shown} {complaint}"
         self.path: list[str] = []
         """The fields that lead to it."""
 

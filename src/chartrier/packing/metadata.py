@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -73,7 +74,7 @@ def _metadata(document: Json) -> UnitMetadata:
     """Only Content takes extensions, so that a misspelt Management cannot pass for one."""
     _refuse_stray_rules(document, Category)
     readers: dict[str, Reader] = {
-        **dict.fromkeys(loosest_shapes()["Content"].slots, _with_languages),
+        **dict.fromkeys(loosest_shapes()["Content"].slots, _as_stored),
         "Content": _described,
         "Management": partial(read_management, day=unambiguous_day),
         "VitamFather": lambda parents: tuple(map(_parent, listed(parents))),
@@ -92,7 +93,7 @@ def _described(content: object) -> Any:
     if not isinstance(content, dict):
         raise Misfit(content, "is not an object. Write its fields between { and }.")
     _refuse_stray_rules(content, [*Category, "Management"])
-    return _with_languages(content)
+    return _as_stored(content)
 
 
 def _refuse_stray_rules(stated: Json, names: Iterable[str]) -> None:
@@ -100,16 +101,18 @@ def _refuse_stray_rules(stated: Json, names: Iterable[str]) -> None:
         raise Misfit(str(min(stray)), "is misplaced. Rules go in Management, beside Content.")
 
 
-def _with_languages(value: Any) -> Any:
-    """Vitam's generator writes a text as {"value": "Justice", "lang": "fr"}."""
+def _as_stored(value: Any) -> Any:
+    """Accents are composed, as in names. Vitam writes a text as {"value": "…", "lang": "fr"}."""
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value)
     if isinstance(value, list):
-        return [_with_languages(item) for item in value]
+        return [_as_stored(item) for item in value]
     if not isinstance(value, dict):
         return value
     if "value" in value and value.keys() <= {"value", "lang"}:
         language = {"@xml:lang": value["lang"]} if value.get("lang") else {}
-        return {"#text": value["value"], **language}
-    return {name: _with_languages(item) for name, item in value.items()}
+        return {"#text": _as_stored(value["value"]), **language}
+    return {name: _as_stored(item) for name, item in value.items()}
 
 
 def _with_iso_days(content: Json) -> Json:
