@@ -97,6 +97,7 @@ report:
 
 forecast:
   lead: What becomes destroyable, and when, if rules, holds and links stay as they are.
+    A unit counts even if one below it will hold it back.
   chart: By year and agency
   measure: Measure
   due: Due

@@ -98,7 +98,7 @@ report:
 
 forecast:
   lead: Ce qui deviendra éliminable, et quand, si les règles, les gels et les rattachements
-    ne changent pas.
+    ne changent pas. Une unité compte même si l’une de celles qu’elle contient la retient.
   chart: Par année et par service producteur
   measure: Mesure
   due: Échu
