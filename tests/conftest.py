@@ -15,10 +15,9 @@ from hypothesis.internal.constants_ast import Constants
 
 from chartrier.client import Client
 from chartrier.client.connection import Connection
-from chartrier.local.platform import LocalPlatform
 from tests.support.archive import Archive
 from tests.support.commands import run_command
-from tests.support.platforms import TEST_SETTINGS
+from tests.support.platforms import TEST_SETTINGS, ForkedPlatform
 from tests.support.secured import SecuredPlatform
 
 OWN_PLATFORMS = {"elimination_platform", "referential_platform", "rig", "secured"}
@@ -65,7 +64,7 @@ def pytest_collection_modifyitems(config, items):
 @pytest.fixture(scope="session")
 def platform(tmp_path_factory):
     """Shared, so never kill its processes: a test of crashes starts a platform of its own."""
-    with LocalPlatform(tmp_path_factory.mktemp("platform"), settings=TEST_SETTINGS) as running:
+    with ForkedPlatform(tmp_path_factory.mktemp("platform"), settings=TEST_SETTINGS) as running:
         yield running
 
 

@@ -3,9 +3,8 @@
 import pytest
 
 from chartrier.client.connection import Connection
-from chartrier.local.platform import LocalPlatform
 from tests.elimination.stalls import Stalls
-from tests.support.platforms import TEST_SETTINGS
+from tests.support.platforms import TEST_SETTINGS, ForkedPlatform
 
 SETTINGS = TEST_SETTINGS | {
     "CHARTRIER_ELIMINATION_BATCH_SIZE": "2",
@@ -18,7 +17,7 @@ SETTINGS = TEST_SETTINGS | {
 
 @pytest.fixture(scope="package")
 def elimination_platform(tmp_path_factory):
-    with LocalPlatform(tmp_path_factory.mktemp("elimination"), settings=SETTINGS) as running:
+    with ForkedPlatform(tmp_path_factory.mktemp("elimination"), settings=SETTINGS) as running:
         yield running
 
 

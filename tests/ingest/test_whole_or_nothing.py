@@ -11,7 +11,7 @@ import pytest
 from chartrier.client import CallError, Client
 from chartrier.client.connection import Connection
 from chartrier.ids import id_stem
-from chartrier.local.platform import LocalPlatform, free_ports
+from chartrier.local.platform import free_ports
 from chartrier.runtime.database import lock
 from chartrier.services.ingest.leftovers import Leftovers
 from chartrier.v1 import operation_pb2 as pb
@@ -30,7 +30,15 @@ from tests.ingest.packages import (
     uses,
 )
 from tests.support.archive import Archive, ask
-from tests.support.platforms import TEST_SETTINGS, age_heartbeats, kill, logged, start, until
+from tests.support.platforms import (
+    TEST_SETTINGS,
+    ForkedPlatform,
+    age_heartbeats,
+    kill,
+    logged,
+    start,
+    until,
+)
 from tests.support.servicers import assembled
 
 SETTINGS = TEST_SETTINGS | {
@@ -45,7 +53,7 @@ FILES = {"Content/a.txt": TEXT}
 WITH_A_WARNING = one_object(binary(after=tag("Size", 1)))
 
 
-class RelayedPlatform(LocalPlatform):
+class RelayedPlatform(ForkedPlatform):
     """Ingest reaches access and referential only through relays."""
 
     def __init__(self, folder):

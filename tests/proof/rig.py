@@ -9,10 +9,10 @@ import psycopg
 
 from chartrier.client import CallError, Client
 from chartrier.client.connection import SERVICES, Connection
-from chartrier.local.platform import HOST, LocalPlatform, free_ports
+from chartrier.local.platform import HOST, free_ports
 from chartrier.v1.operation_pb2 import ListOperationsRequest
 from tests.support.archive import Archive
-from tests.support.platforms import TEST_SETTINGS, kill, start, until
+from tests.support.platforms import TEST_SETTINGS, ForkedPlatform, kill, start, until
 from tests.support.wiretap import Wiretap
 
 REPLICAS = ("elimination", "elimination-2")
@@ -24,7 +24,7 @@ SETTINGS = TEST_SETTINGS | {
 }
 
 
-class _TappedPlatform(LocalPlatform):
+class _TappedPlatform(ForkedPlatform):
     def __init__(self, folder):
         super().__init__(folder, settings=SETTINGS)
         self.taps = {name: Wiretap(self.addresses["access"]) for name in REPLICAS}

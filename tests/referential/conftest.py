@@ -1,9 +1,8 @@
 import pytest
 
 from chartrier.client import Client
-from chartrier.local.platform import LocalPlatform
 from tests.referential.desk import GUARDED_TENANT, Desk
-from tests.support.platforms import TEST_SETTINGS
+from tests.support.platforms import TEST_SETTINGS, ForkedPlatform
 
 
 @pytest.fixture
@@ -22,5 +21,5 @@ def referential_platform(tmp_path_factory):
     """One whose processes may be killed, and that has minimum durations."""
     minimums = f"{{{GUARDED_TENANT}: {{AppraisalRule: 5 years}}}}"
     settings = TEST_SETTINGS | {"CHARTRIER_MINIMUM_RULE_DURATIONS": minimums}
-    with LocalPlatform(tmp_path_factory.mktemp("referential"), settings=settings) as running:
+    with ForkedPlatform(tmp_path_factory.mktemp("referential"), settings=settings) as running:
         yield running

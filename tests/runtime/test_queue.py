@@ -3,9 +3,11 @@
 import asyncio
 
 import procrastinate
+import psycopg
 import pytest
 from procrastinate.manager import JobManager
 
+from chartrier.runtime.outages import outage_of
 from chartrier.runtime.worker import PromptQueue
 
 NEVER = 3600
@@ -92,3 +94,13 @@ def test_a_job_announced_while_the_worker_is_looking_is_not_forgotten(app):
     asyncio.run(story())
 
     assert done.is_set()
+
+
+def test_a_connection_lost_while_a_job_is_being_queued_is_an_outage(platform):
+    queue = procrastinate.App(connector=procrastinate.SyncPsycopgConnector())
+    (lost := psycopg.connect(platform.postgres.url)).close()
+
+    with pytest.raises(procrastinate.exceptions.ConnectorException) as failure:
+        queue.configure_task("late", connection=lost).defer()
+
+    assert outage_of(failure.value) == "The database does not answer."

@@ -7,9 +7,18 @@ import time
 import psycopg
 
 from chartrier.client.connection import Connection
+from chartrier.local.platform import LocalPlatform
 from chartrier.runtime.calls import SECRET_HEADER, SERVICE_HEADER
+from tests.support.commands import ForkedService
 
 TEST_SETTINGS = {"CHARTRIER_LOG_ERROR_MESSAGES": "true"}
+
+
+class ForkedPlatform(LocalPlatform):
+    """Its services start in a fraction of the time. The demo's tests launch them as users do."""
+
+    def _serve(self, service, log, env):
+        return ForkedService(service, log, env)
 
 
 def until(condition, seconds=60):

@@ -6,8 +6,8 @@ import yaml
 
 from chartrier.client import Client, Credentials
 from chartrier.local.authority import Authority
-from chartrier.local.platform import LocalPlatform
 from tests.support.commands import run_command
+from tests.support.platforms import ForkedPlatform
 
 DAY = timedelta(days=1)
 
@@ -53,7 +53,7 @@ class Certificates:
         self.enrol("users", name, {"grants": list(grants), **terms})
 
 
-class SecuredPlatform(LocalPlatform):
+class SecuredPlatform(ForkedPlatform):
     def __init__(self, folder, settings=None):
         super().__init__(folder, settings=settings)
         self.certificates = Certificates(folder / "certificates")

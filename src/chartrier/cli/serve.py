@@ -65,7 +65,8 @@ def stop_signal() -> threading.Event:
 def supervise(platform: LocalPlatform, stopping: threading.Event) -> None:
     """Starts again whatever dies, unless it has only just been started again."""
     restarted: dict[str, float] = {}
-    while not stopping.wait(0.2):
+    # Waiting on the event would at times hold its lock, which the signal's handler needs.
+    while not stopping.is_set():
         assert platform.postgres.process is not None
         for name, process in {"postgres": platform.postgres.process, **platform.processes}.items():
             if process.is_running or time.monotonic() < restarted.get(name, 0):
@@ -76,6 +77,7 @@ def supervise(platform: LocalPlatform, stopping: threading.Event) -> None:
                 platform.postgres.restart()
             else:
                 platform.launch(name)
+        time.sleep(0.2)
 
 
 @contextmanager

@@ -133,12 +133,8 @@ class LocalPlatform:
             ended.wait()
         own = {"CHARTRIER_LISTEN": self.addresses[service], **settings}
         self.addresses[name] = own["CHARTRIER_LISTEN"]
-        self.processes[name] = Child(
-            [sys.executable, "-m", "chartrier", "serve", service],
-            self.folder / "logs" / f"{name}.log",
-            os.environ | self.environment | own,
-            self._held,
-        )
+        log = self.folder / "logs" / f"{name}.log"
+        self.processes[name] = self._serve(service, log, os.environ | self.environment | own)
         return self.processes[name]
 
     def wait_for(self, name: str) -> None:
@@ -161,6 +157,9 @@ class LocalPlatform:
         self.postgres.stop()
         while self._held:
             os.close(self._held.pop())
+
+    def _serve(self, service: str, log: Path, env: Mapping[str, str]) -> Child:
+        return Child([sys.executable, "-m", "chartrier", "serve", service], log, env, self._held)
 
     def _migrate(self) -> None:
         """Here and once, which spares each service the import of Alembic."""

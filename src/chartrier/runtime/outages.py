@@ -4,6 +4,7 @@ import grpc
 import obstore.exceptions
 import psycopg
 import structlog
+from procrastinate.exceptions import ConnectorException
 
 from chartrier.errors import CallError
 from chartrier.runtime.metrics import OUTAGES
@@ -25,6 +26,9 @@ def outage_of(error: BaseException) -> str | None:
     """What is out, in words that quote nothing from the archive. None if it is no outage."""
     if isinstance(error, CallError):
         return error.message if error.is_overload or error.code in _PASSING else None
+    # The job queue wraps the driver's errors.
+    if isinstance(error, ConnectorException) and error.__cause__:
+        return outage_of(error.__cause__)
     if isinstance(error, psycopg.errors.IdleInTransactionSessionTimeout):
         return "The database ended a transaction that had stalled."
     # Class 54 is a value too large for PostgreSQL, which no wait cures.

@@ -80,8 +80,9 @@ def run(service: Service[Any]) -> None:
         threading.Thread(target=_repeat, args=(chore, seconds, stopping), daemon=True).start()
 
     # A signal may land on any thread, and Python runs its handler only when this one wakes.
-    while not stopping.wait(0.2):
-        pass
+    # Waiting on the event would at times hold its lock, which the handler could then never take.
+    while not stopping.is_set():
+        time.sleep(0.2)
     deadline = time.monotonic() + settings.drain_seconds
     health_servicer.enter_graceful_shutdown()
     worker.drain()
