@@ -18,23 +18,38 @@ from .settings import AccessSettings
 
 _BATCH_SIZE = 1000
 
+# The planner takes any tenant for a small one, and left to join as it likes may read all its rows
+# once for each unit. OFFSET 0 keeps each subquery a look-up by key.
 _STRAYS = {
     "Unit {} has no description.": """SELECT id FROM units u WHERE tenant = %s AND NOT EXISTS (
-        SELECT FROM descriptions WHERE tenant = u.tenant AND unit_id = u.id)""",
+        SELECT FROM descriptions WHERE tenant = u.tenant AND unit_id = u.id OFFSET 0)""",
     "The description of {} has no unit.": """SELECT unit_id FROM descriptions d WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM units WHERE tenant = d.tenant AND id = d.unit_id)""",
+        AND NOT EXISTS (SELECT FROM units WHERE tenant = d.tenant AND id = d.unit_id OFFSET 0)""",
     "The lifecycle of {} has no unit.": """SELECT DISTINCT unit_id FROM unit_events e
         WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM units WHERE tenant = e.tenant AND id = e.unit_id)""",
+        AND NOT EXISTS (SELECT FROM units WHERE tenant = e.tenant AND id = e.unit_id OFFSET 0)""",
     "A link leads to {}, which is no unit.": """SELECT child_id FROM links l WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM units WHERE tenant = l.tenant AND id = l.child_id)""",
+        AND NOT EXISTS (SELECT FROM units WHERE tenant = l.tenant AND id = l.child_id OFFSET 0)""",
     "No unit uses the object group {}.": """SELECT id FROM object_groups g WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM units WHERE tenant = g.tenant AND group_id = g.id)""",
+        AND NOT EXISTS (SELECT FROM units WHERE tenant = g.tenant AND group_id = g.id OFFSET 0)""",
     "Object {} has no group.": """SELECT id FROM objects o WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM object_groups WHERE tenant = o.tenant AND id = o.group_id)""",
+        AND NOT EXISTS (SELECT FROM object_groups
+                        WHERE tenant = o.tenant AND id = o.group_id OFFSET 0)""",
     "No unit has the policy {}.": """SELECT id FROM policies p WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM units WHERE tenant = p.tenant AND policy_id = p.id)""",
+        AND NOT EXISTS (SELECT FROM units WHERE tenant = p.tenant AND policy_id = p.id OFFSET 0)""",
 }
+_UNITS_AND_PARENTS = """SELECT u.id,
+        (SELECT id FROM policies WHERE tenant = u.tenant AND id = u.policy_id),
+        u.kind, u.agency, u.management::text, above.texts, u.depth = coalesce(above.depth + 1, 0)
+    FROM units u, LATERAL (
+        SELECT array_agg(pp.text) AS texts, max(pu.depth) AS depth
+        FROM links l,
+            LATERAL (SELECT depth, policy_id FROM units
+                     WHERE tenant = l.tenant AND id = l.parent_id OFFSET 0) pu,
+            LATERAL (SELECT text FROM policies
+                     WHERE tenant = l.tenant AND id = pu.policy_id OFFSET 0) pp
+        WHERE l.tenant = u.tenant AND l.child_id = u.id) above
+    WHERE u.tenant = %s"""
 
 
 def audit_archive(runtime: Runtime[AccessSettings], work: Audit) -> None:
@@ -105,17 +120,7 @@ def _check_units(work: Audit, tx: Transaction) -> None:
 
     with tx.cursor("units") as rows:
         rows.itersize = _BATCH_SIZE
-        rows.execute(
-            """SELECT u.id, p.id, u.kind, u.agency, u.management::text, above.texts,
-                      u.depth = coalesce(above.depth + 1, 0)
-               FROM units u LEFT JOIN policies p ON p.tenant = u.tenant AND p.id = u.policy_id,
-               LATERAL (SELECT array_agg(pp.text) AS texts, max(pu.depth) AS depth FROM links l
-                        JOIN units pu ON pu.tenant = l.tenant AND pu.id = l.parent_id
-                        JOIN policies pp ON pp.tenant = l.tenant AND pp.id = pu.policy_id
-                        WHERE l.tenant = u.tenant AND l.child_id = u.id) above
-               WHERE u.tenant = %s""",
-            [work.tenant],
-        )
+        rows.execute(_UNITS_AND_PARENTS, [work.tenant])
         for unit_id, stored_id, kind, agency, management, parents, has_its_depth in rows:
             work.counts["units"] += 1
             work.progress("recomputing policies", work.counts["units"])
