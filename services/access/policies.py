@@ -11,7 +11,7 @@ from chartrier.retention.management import CLASSIFICATION_LEVEL, FINAL_ACTION, U
 from chartrier.retention.policy import AppliedProperty, Policy, inherit, values_among
 from chartrier.retention.rules import Category, Rules
 from chartrier.retention.verdict import appraising_agencies
-from chartrier.runtime.database import ANY_ID, Transaction, copy_rows, uuid_array
+from chartrier.runtime.database import ANY_ID, Transaction, copy_rows, tell_planner, uuid_array
 
 from .declarations import management_of
 
@@ -163,8 +163,9 @@ class PolicyMaker:
         A deposit calls this once, or two that share new policies would deadlock.
         """
         if self._is_spooling:
-            self._tx.execute(
+            added = self._tx.execute(
                 """INSERT INTO policies SELECT * FROM new_policies ORDER BY id
                    ON CONFLICT DO NOTHING; DROP TABLE new_policies"""
             )
+            tell_planner(self._tx, "policies", added.rowcount)
             self._is_spooling = False

@@ -7,7 +7,7 @@ from itertools import chain
 from chartrier.errors import invalid
 from chartrier.internal.v1.disposal_pb2 import JudgedUnits, RecordVerdictsRequest
 from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Transaction, copy_rows, one
+from chartrier.runtime.database import Transaction, copy_rows, one, tell_planner
 from chartrier.v1.retention_pb2 import ReasonType, Verdict, VerdictStatus
 
 from .view import View
@@ -58,6 +58,7 @@ def _record_units(
     statement = "COPY unit_verdicts (tenant, analysis, unit_id, verdict) FROM STDIN (FORMAT BINARY)"
     with tx.cursor().copy(statement) as copy:
         copy.write(b"".join([_COPY_HEADER, *rows, _COPY_TRAILER]))
+    tell_planner(tx, "unit_verdicts", len(rows))
 
 
 def _columns(raw: bytes) -> tuple[str, list[str], list[str], list[str]]:

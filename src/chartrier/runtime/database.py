@@ -21,6 +21,8 @@ Transaction = psycopg.Connection[TupleRow]
 Item = TypeVar("Item")
 
 _ROWS_A_COPY = 20_000
+_MANY_ROWS = 500
+_ROWS_TO_PLAN_ON = 5000
 
 _UNLESS_GIVEN = {
     "connect_timeout": 5,
@@ -124,12 +126,31 @@ def copy_rows(tx: Transaction, target: str, rows: Iterable[Sequence[Any]]) -> No
 
     PostgreSQL stores the first rows while the next are being made.
     """
-    remaining = iter(rows)
+    remaining, cursor = iter(rows), tx.cursor()
     for first in remaining:
-        with tx.cursor().copy(f"COPY {target} FROM STDIN") as copy:
+        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
             copy.write_row(first)
             for row in islice(remaining, _ROWS_A_COPY - 1):
                 copy.write_row(row)
+        tell_planner(tx, target.partition(" ")[0], cursor.rowcount)
+
+
+def tell_planner(tx: Transaction, table: str, rows_added: int) -> None:
+    """Counts a table again if it was nearly empty when last counted, and has just been filled.
+
+    After a large elimination, or during a first large transfer, autovacuum finds few rows on many
+    pages. The planner then finds one index as good as another, and each look-up, even a foreign
+    key's, may read a whole tenant. Only this transaction sees its rows, so only it can count them.
+    """
+    if rows_added < _MANY_ROWS:
+        return
+    misjudged = tx.execute(
+        "SELECT FROM pg_class WHERE oid = %s::regclass AND relpersistence = 'p' AND reltuples < %s",
+        [table, _ROWS_TO_PLAN_ON],
+    )
+    if misjudged.rowcount:
+        # The lock lasts until the commit, so two writers that waited for it could deadlock.
+        tx.execute(f"ANALYZE (SKIP_LOCKED) {table}")
 
 
 def in_runs(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
