@@ -109,9 +109,11 @@ def _serve_one(name: str) -> None:
 
                 run()
             else:
-                from chartrier.runtime import server
+                from chartrier.runtime import memory, server
                 from chartrier.runtime.service import find_service
 
+                # Importing ingest already starts threads.
+                memory.share_one_heap()
                 server.run(find_service(name))
     except (SchemaError, StartError) as error:
         raise CommandError(str(error)) from None

@@ -1,12 +1,19 @@
-"""Gives freed memory back to the system."""
+"""Gives freed memory back to the system. Only the GNU C library needs this, and has the calls."""
 
 import ctypes
 
-# Only the GNU C library has it, and needs it: what a thread has freed stays with that thread.
-_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
+_LIBC = ctypes.CDLL(None)
+_IS_GNU = hasattr(_LIBC, "malloc_trim")
+_M_ARENA_MAX = -8
+
+
+def share_one_heap() -> None:
+    """Before threads start. Each would get a heap of its own, whose free end is never trimmed."""
+    if _IS_GNU:
+        _LIBC.mallopt(_M_ARENA_MAX, 1)
 
 
 def give_back_memory() -> None:
     """Otherwise a replica would keep for good the size that its largest transfer gave it."""
-    if _trim:
-        _trim(0)
+    if _IS_GNU:
+        _LIBC.malloc_trim(0)
