@@ -12,9 +12,10 @@ from chartrier.retention.graph import CycleError, parents_first
 from chartrier.retention.management import UnitKind
 from chartrier.retention.rules import Rules
 from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database, Transaction, copy_rows, in_runs, lock, write_behind
+from chartrier.runtime.database import Database, Transaction, copy_rows, lock
 from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.retention_messages import kind_from
+from chartrier.runtime.runs import in_runs, write_behind
 
 from .attachment import Attachment
 from .declarations import declaration_faults, management_of, text_of

@@ -6,7 +6,7 @@ from chartrier.ids import as_uuid
 from chartrier.internal.v1 import leftovers_pb2 as pb
 from chartrier.internal.v1.leftovers_pb2_grpc import LeftoverServiceServicer
 from chartrier.runtime.calls import current_call
-from chartrier.runtime.database import in_runs
+from chartrier.runtime.runs import in_runs
 from chartrier.runtime.service import Runtime
 from chartrier.runtime.store import ingest_prefix
 

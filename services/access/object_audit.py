@@ -3,8 +3,9 @@
 import hashlib
 
 from chartrier.ids import as_uuid
-from chartrier.runtime.database import ANY_ID, Database, in_runs, uuid_array
+from chartrier.runtime.database import ANY_ID, Database, uuid_array
 from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.runs import in_runs
 from chartrier.runtime.store import ObjectStore, object_key, objects_prefix
 from chartrier.runtime.work import Work
 from chartrier.v1.access_pb2 import AuditArchiveRequest

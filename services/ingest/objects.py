@@ -13,6 +13,7 @@ import orjson
 
 from chartrier.internal.v1.deposit_pb2 import NewObject
 from chartrier.runtime.findings import Finding, Findings, Severity
+from chartrier.runtime.runs import write_behind
 from chartrier.runtime.store import object_key
 from chartrier.seda.records import DataObject, text_of
 from chartrier.v1.contract_pb2 import IngestContract
@@ -148,11 +149,21 @@ class Objects:
             name: hashlib.new(name, usedforsecurity=False)
             for name in {"sha512", algorithm or "sha512"}
         }
-        with file.open("wb") as out:
+
+        def written() -> Iterator[bytes]:
             for chunk in content:
                 new.size += out.write(chunk)
-                for running in hashes.values():
-                    running.update(chunk)
+                yield chunk
+
+        def digest(chunk: bytes) -> None:
+            for running in hashes.values():
+                running.update(chunk)
+
+        with file.open("wb") as out:
+            chunks = written()
+            # Most files are one chunk, which is not worth a thread.
+            digest(next(chunks, b""))
+            write_behind(chunks, digest)
         new.digest = hashes["sha512"].hexdigest()
         if algorithm and not digests.is_digest(record.digest or "", hashes[algorithm].digest()):
             cause = (

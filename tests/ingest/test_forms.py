@@ -9,6 +9,7 @@ import zipfile
 
 import pytest
 
+from chartrier.runtime.store import CHUNK_SIZE
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.access_pb2 import GetUnitRequest
 from chartrier.v1.selection_pb2 import Selection
@@ -108,6 +109,19 @@ def test_each_form_reads_as_the_clean_one(shared_desk, form):
     assert (stored.usage, stored.version, stored.format_id) == ("BinaryMaster", 1, "x-fmt/111")
     assert stored.digest == hashlib.sha512(TEXT).hexdigest()
     assert shared_desk.files()[stored.id].read_bytes() == TEXT
+
+
+def test_a_file_of_several_chunks_is_hashed_whole_and_in_order(shared_desk):
+    content = b"".join(b"Line %d\n" % number for number in range(CHUNK_SIZE // 3))
+
+    operation = shared_desk.accept(
+        one_object(binary(content=content), files={"Content/a.txt": content})
+    )
+
+    (only,) = shared_desk.client.units(Selection(ingest_ids=[operation.id]))
+    (stored,) = shared_desk.client.access.GetUnit(GetUnitRequest(id=only.id)).objects
+    assert (stored.size, stored.digest) == (len(content), hashlib.sha512(content).hexdigest())
+    assert shared_desk.files()[stored.id].read_bytes() == content
 
 
 def test_an_exact_name_wins(shared_desk):

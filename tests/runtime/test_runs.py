@@ -5,7 +5,8 @@ import threading
 import pytest
 
 from chartrier.runtime import database
-from chartrier.runtime.database import copy_rows, read_ahead, write_behind
+from chartrier.runtime.database import copy_rows, read_ahead
+from chartrier.runtime.runs import write_behind
 from chartrier.runtime.work import Cancelled
 
 

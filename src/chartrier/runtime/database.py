@@ -1,11 +1,11 @@
 """A service's connections to its own PostgreSQL schema."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
 import orjson
 import psycopg
@@ -18,7 +18,6 @@ from psycopg_pool import ConnectionPool
 from chartrier.runtime.settings import DatabaseSettings
 
 Transaction = psycopg.Connection[TupleRow]
-Item = TypeVar("Item")
 
 _ROWS_A_COPY = 20_000
 _MANY_ROWS = 500
@@ -151,26 +150,6 @@ def tell_planner(tx: Transaction, table: str, rows_added: int) -> None:
     if misjudged.rowcount:
         # The lock lasts until the commit, so two writers that waited for it could deadlock.
         tx.execute(f"ANALYZE (SKIP_LOCKED) {table}")
-
-
-def in_runs(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
-    remaining = iter(items)
-    return iter(lambda: list(islice(remaining, size)), [])
-
-
-def write_behind(runs: Iterable[Item], write: Callable[[Item], object]) -> None:
-    """Writes each run on another thread while the next is being made, so that both cores work.
-
-    Making a run must not use the connection.
-    """
-    with ThreadPoolExecutor(1) as writer:
-        writing: Future[object] | None = None
-        for run in runs:
-            if writing:
-                writing.result()
-            writing = writer.submit(write, run)
-        if writing:
-            writing.result()
 
 
 def read_ahead(cursor: psycopg.ServerCursor[TupleRow], size: int) -> Iterator[list[TupleRow]]:

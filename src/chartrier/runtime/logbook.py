@@ -7,8 +7,9 @@ from typing import Any
 
 import orjson
 
-from chartrier.runtime.database import Transaction, copy_rows, in_runs, lock, one
+from chartrier.runtime.database import Transaction, copy_rows, lock, one
 from chartrier.runtime.findings import Finding
+from chartrier.runtime.runs import in_runs
 from chartrier.v1 import operation_pb2 as pb
 
 COLUMNS = """id, kind, state, outcome, caller, contract_id, request_id, dry_run, subjects, counts,
