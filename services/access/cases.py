@@ -54,6 +54,7 @@ def _of_one_verdict(tenant: int, groups: str, day: date) -> str:
     """Merges the groups on which one agency decides alone, with no hold in force.
 
     Their verdict follows from its final actions and from whether its rules have all ended.
+    The groups are sorted so that their policies are looked up in the order of the index.
     """
     # Every rule that ends does so before this limit, and one that never does is stored after it.
     last = min(day, DATE_LIMIT)
