@@ -16,6 +16,7 @@ from . import cases, deposit, purge
 from .answers import answers_after
 from .fence import advance_fence
 from .publication import publish
+from .removals import remove_objects
 from .selection import select
 from .settings import AccessSettings
 from .verdicts import record_verdicts
@@ -125,5 +126,5 @@ class DisposalServicer(DisposalServiceServicer):
         self, request: disposal_pb2.RemoveObjectsRequest, _: Context
     ) -> disposal_pb2.RemoveObjectsResponse:
         tenant = current_call().tenant
-        remaining = purge.remove_objects(self._database, self._store, tenant, request.operation_id)
+        remaining = remove_objects(self._database, self._store, tenant, request.operation_id)
         return disposal_pb2.RemoveObjectsResponse(remaining=remaining)

@@ -7,8 +7,7 @@ from typing import NamedTuple
 from chartrier.ids import ID_BYTES, pack, unpack
 from chartrier.internal.v1.disposal_pb2 import Condemned, PurgeRequest, PurgeResponse
 from chartrier.runtime.calls import Call
-from chartrier.runtime.database import ANY_ID, Database, Transaction, one, uuid_array
-from chartrier.runtime.store import ObjectStore, object_key
+from chartrier.runtime.database import ANY_ID, Transaction, uuid_array
 
 from .answers import store_answer, stored_answer
 from .fence import pass_fence
@@ -17,8 +16,6 @@ from .paused_changes import erase_requests_about
 from .policies import drop_unused
 from .register import Volume, forget_emptied, record_line
 from .view import View
-
-_REMOVAL_SIZE = 1000
 
 
 class _Candidate(NamedTuple):
@@ -137,34 +134,3 @@ def _delete(
         deleted_objects=len(objects),
         deleted_bytes=sum(size for _, size in objects),
     )
-
-
-def remove_objects(database: Database, store: ObjectStore, tenant: int, operation_id: str) -> int:
-    """Removes some of an operation's queued objects, and returns how many remain.
-
-    A file goes before its line in the queue, so a crash only makes this run again.
-    """
-    queue = "object_removals WHERE tenant = %s AND operation_id = %s"
-    with database.transaction() as tx:
-        rows = tx.execute(
-            f"SELECT object_id FROM {queue} ORDER BY object_id LIMIT %s",
-            [tenant, operation_id, _REMOVAL_SIZE],
-        )
-        object_ids = [object_id for (object_id,) in rows]
-    if not object_ids:
-        return 0
-    store.remove([object_key(tenant, object_id) for object_id in object_ids])
-    with database.transaction() as tx:
-        tx.execute(
-            f"DELETE FROM {queue} AND object_id = {ANY_ID}",
-            [tenant, operation_id, uuid_array(object_ids)],
-        )
-        return int(one(tx.execute(f"SELECT count(*) FROM {queue}", [tenant, operation_id]))[0])
-
-
-def drain_removals(database: Database, store: ObjectStore) -> None:
-    with database.transaction() as tx:
-        queues = tx.execute("SELECT DISTINCT tenant, operation_id FROM object_removals").fetchall()
-    for tenant, operation_id in queues:
-        while remove_objects(database, store, tenant, operation_id):
-            pass

@@ -14,8 +14,8 @@ from .access_servicer import AccessServicer
 from .appraisal_servicer import AppraisalServicer
 from .internal_servicers import DepositServicer, DisposalServicer, PublicationServicer
 from .leftovers import LeftoverServicer
-from .purge import drain_removals
 from .register_servicer import RegisterServicer
+from .removals import drain_removals
 from .settings import AccessSettings
 from .symbolic import compute_due
 

@@ -1,6 +1,7 @@
 """`ApprovalService`."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import grpc
 from google.protobuf.message import Message
@@ -9,15 +10,18 @@ from chartrier.errors import invalid
 from chartrier.runtime.calls import current_call
 from chartrier.runtime.fields import xml_text
 from chartrier.runtime.service import Runtime
+from chartrier.runtime.work import Procedure
 from chartrier.v1 import approval_pb2 as pb
 from chartrier.v1.approval_pb2_grpc import ApprovalServiceServicer
 from chartrier.v1.operation_pb2 import (
     OPERATION_KIND_RECORD_DECISION,
     OPERATION_KIND_REQUEST_DESTRUCTION,
 )
+from chartrier.v1.permission_pb2 import ROLE_APPROVE, ROLE_ELIMINATE
 
-from .decisions import check_decision
+from .decisions import check_decision, record_decision
 from .documents import export_document
+from .drafting import request_destruction
 from .lists import page_of_lines
 from .requests import find_request, list_requests, request_message
 from .selections import analysis_subject, check_selection
@@ -29,6 +33,15 @@ Context = grpc.ServicerContext
 class ApprovalServicer(ApprovalServiceServicer):
     def __init__(self, runtime: Runtime[EliminationSettings]) -> None:
         self._runtime, self._database = runtime, runtime.database
+        register, draft = runtime.operations.register, partial(request_destruction, runtime)
+        register(
+            OPERATION_KIND_REQUEST_DESTRUCTION,
+            Procedure(pb.RequestDestructionRequest, draft, ROLE_ELIMINATE),
+        )
+        register(
+            OPERATION_KIND_RECORD_DECISION,
+            Procedure(pb.RecordDecisionRequest, record_decision, ROLE_APPROVE),
+        )
 
     def RequestDestruction(
         self, request: pb.RequestDestructionRequest, _: Context

@@ -6,12 +6,10 @@ from chartrier.internal.v1 import lock_pb2
 from chartrier.runtime.service import Runtime, Service
 from chartrier.runtime.work import Procedure
 from chartrier.v1 import approval_pb2, elimination_pb2, operation_pb2
-from chartrier.v1.permission_pb2 import ROLE_APPROVE, ROLE_ELIMINATE
+from chartrier.v1.permission_pb2 import ROLE_ELIMINATE
 
 from .analysis import analyse
 from .approval_servicer import ApprovalServicer
-from .decisions import record_decision
-from .drafting import request_destruction
 from .elimination import Elimination
 from .erasure import UnheardPurges
 from .lock import measure_lock_age
@@ -37,18 +35,6 @@ def assemble(runtime: Runtime[EliminationSettings]) -> None:
             ROLE_ELIMINATE,
             on_fatal=lambda work: Elimination(runtime, work).abandon(),
         ),
-    )
-    runtime.operations.register(
-        operation_pb2.OPERATION_KIND_REQUEST_DESTRUCTION,
-        Procedure(
-            approval_pb2.RequestDestructionRequest,
-            partial(request_destruction, runtime),
-            ROLE_ELIMINATE,
-        ),
-    )
-    runtime.operations.register(
-        operation_pb2.OPERATION_KIND_RECORD_DECISION,
-        Procedure(approval_pb2.RecordDecisionRequest, record_decision, ROLE_APPROVE),
     )
     for contract, servicer in (
         (elimination_pb2, EliminationServicer),

@@ -59,6 +59,7 @@ OperationKind:
   MOVE: Move
   COMPUTE_SYMBOLIC_HOLDINGS: Computation of symbolic holdings
   AUDIT: Audit
+  ADOPT_STORE: Adoption of the store
   ANALYSIS: Analysis
   ELIMINATION: Elimination
   REQUEST_DESTRUCTION: Destruction request

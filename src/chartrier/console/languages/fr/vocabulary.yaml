@@ -59,6 +59,7 @@ OperationKind:
   MOVE: Reclassement
   COMPUTE_SYMBOLIC_HOLDINGS: Calcul des fonds symboliques
   AUDIT: Audit
+  ADOPT_STORE: Adoption du stockage
   ANALYSIS: Analyse d’élimination
   ELIMINATION: Élimination
   REQUEST_DESTRUCTION: Demande d’élimination
