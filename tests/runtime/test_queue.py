@@ -35,13 +35,13 @@ class SpiedQueue(PromptQueue, Spied):
 def app(own_stage):
     connector = procrastinate.PsycopgConnector(conninfo=own_stage.runtime.database.conninfo)
     app = procrastinate.App(connector=connector)
-    app.job_manager = SpiedQueue(connector)
+    app.job_manager = SpiedQueue(connector, places=2)
     return app
 
 
 async def work_until(app, done):
     options = {"fetch_job_polling_interval": NEVER, "install_signal_handlers": False}
-    worker = asyncio.create_task(app.run_worker_async(concurrency=2, **options))
+    worker = asyncio.create_task(app.run_worker_async(queues=["default"], concurrency=2, **options))
     try:
         await asyncio.wait_for(done.wait(), 30)
     finally:

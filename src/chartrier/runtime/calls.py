@@ -4,6 +4,7 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 
 from chartrier.errors import forbidden
+from chartrier.v1.caller_pb2 import Parties
 from chartrier.v1.permission_pb2 import Role
 
 SERVICE_HEADER = "x-service"
@@ -26,6 +27,8 @@ class Call:
     """None for every contract."""
     application: str = ""
     """The one that acts for the caller, if the caller is its user."""
+    approves_for: Parties | None = None
+    """None for every party."""
 
     def require(self, *roles: Role.ValueType) -> None:
         """Fails unless the caller has one of these roles."""

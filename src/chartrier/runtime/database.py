@@ -1,6 +1,7 @@
 """A service's connections to its own PostgreSQL schema."""
 
 import hashlib
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -35,9 +36,17 @@ _UNLESS_GIVEN = {
 
 def conninfo(schema: str, settings: DatabaseSettings) -> str:
     """Settings ride on the session, so a pooler in front must be in session mode."""
+    # The driver sends these after the options below, and has no way to leave them out.
+    for variable in ("PGTZ", "PGDATESTYLE"):
+        os.environ.pop(variable, None)
     session = {
         "search_path": schema,
         "timezone": "UTC",
+        "datestyle": "ISO,YMD",
+        "intervalstyle": "postgres",
+        # What is read after a lock must include all that its last holder committed.
+        "default_transaction_isolation": r"read\ committed",
+        "standard_conforming_strings": "on",
         # A frozen replica must not keep a tenant's graph locked against holds.
         "idle_in_transaction_session_timeout": int(settings.idle_transaction_seconds * 1000),
         "jit": "off",
@@ -53,7 +62,7 @@ def conninfo(schema: str, settings: DatabaseSettings) -> str:
     given: dict[str, Any] = {**_UNLESS_GIVEN, **conninfo_to_dict(url)}
     options = [given.get("options", ""), *(f"-c {name}={value}" for name, value in session.items())]
     given |= {"options": " ".join(options), "application_name": f"chartrier-{schema}"}
-    return make_conninfo(**given)
+    return make_conninfo(**given | {"client_encoding": "UTF8"})
 
 
 class Database:
@@ -98,6 +107,12 @@ def _configure(connection: Transaction) -> None:
     connection.adapters.register_loader("uuid", TextLoader)
     set_json_loads(orjson.loads, connection)
     set_json_dumps(orjson.dumps, connection)
+    # An acknowledged hold must survive a crash. Any other value than this one ensures that.
+    connection.execute(
+        """SELECT set_config('synchronous_commit', 'on', false)
+           WHERE current_setting('synchronous_commit') = 'off'"""
+    )
+    connection.commit()
 
 
 def one(cursor: psycopg.Cursor[TupleRow]) -> TupleRow:

@@ -77,6 +77,7 @@ class Doorkeeper:
             grant.without_contract,
             None if grant.ingest_contracts == "all" else frozenset(grant.ingest_contracts),
             caller.application,
+            grant.parties,
         )
         call.require(*permission.roles)
         if grant.without_contract or permission.platform_wide:

@@ -27,16 +27,33 @@ class _Entry(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
 
+class Parties(_Entry):
+    authority: bool = False
+    agencies: list[Name] | Literal["all"] = []
+
+    def to_proto(self) -> caller_pb2.Parties:
+        return caller_pb2.Parties(
+            control_authority=self.authority,
+            agencies=[] if self.agencies == ALL else self.agencies,
+            every_agency=self.agencies == ALL,
+        )
+
+
 class Grant(_Entry):
     tenants: list[Tenant] | Literal["all"]
     roles: list[RoleName]
     access_contracts: list[Name] = []
     without_contract: bool = False
     ingest_contracts: list[Name] | Literal["all"] = []
+    approves_for: Parties | None = None
 
     @cached_property
     def role_numbers(self) -> frozenset[Role.ValueType]:
         return frozenset(Role.Value(f"ROLE_{role.upper()}") for role in self.roles)
+
+    @property
+    def parties(self) -> caller_pb2.Parties | None:
+        return self.approves_for.to_proto() if self.approves_for else None
 
     def to_proto(self) -> caller_pb2.Grant:
         return caller_pb2.Grant(
@@ -47,6 +64,7 @@ class Grant(_Entry):
             without_contract=self.without_contract,
             ingest_contract_ids=[] if self.ingest_contracts == ALL else self.ingest_contracts,
             every_ingest_contract=self.ingest_contracts == ALL,
+            approves_for=self.parties,
         )
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import grpc
 
 from chartrier.errors import not_found, wrong_state
-from chartrier.runtime import logbook
+from chartrier.runtime import chain, interventions, logbook
 from chartrier.runtime.calls import Call, current_call
 from chartrier.runtime.database import Database, Transaction
 from chartrier.runtime.findings import FINDINGS_KEPT
@@ -113,15 +113,20 @@ class OperationServicer(OperationServiceServicer):
         self, request: pb.EraseFindingsRequest, _: Context
     ) -> pb.EraseFindingsResponse:
         self._require_completed(request.id)
+        call = current_call()
         with self._database.transaction() as tx:
-            logbook.erase_findings(tx, current_call().tenant, request.id)
+            logbook.erase_findings(tx, call.tenant, request.id)
+            self._operations.record(tx, call, interventions.ERASURE, {"operation_id": request.id})
         return pb.EraseFindingsResponse(operation=self._find(request.id))
 
     def VerifyLogbook(
         self, request: pb.VerifyLogbookRequest, _: Context
     ) -> pb.VerifyLogbookResponse:
+        tenant = current_call().tenant
         with self._database.snapshot() as tx:
-            head, faults = logbook.verify(tx, current_call().tenant, request.known_heads)
+            head, faults = chain.verify(tx, tenant, request.known_heads)
+            for check in self._operations.records_checks:
+                faults += check(tx, tenant)
         findings = [fault.to_proto() for fault in faults[:FINDINGS_KEPT]]
         return pb.VerifyLogbookResponse(head=head, findings=findings)
 
@@ -137,8 +142,10 @@ class OperationServicer(OperationServiceServicer):
         call = current_call()
         with self._database.transaction() as tx:
             kind = kind_name(find_operation(tx, call, operation_id).kind)
-            call.require(self._operations.procedures[kind].role, ROLE_OPERATE)
+            if procedure := self._operations.procedures.get(kind):
+                call.require(procedure.role, ROLE_OPERATE)
             self._operations.wish(tx, call.tenant, operation_id, wish)
+            interventions.note(tx, call, operation_id, wish or "RESUME")
             return find_operation(tx, call, operation_id)
 
 

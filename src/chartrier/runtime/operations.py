@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import procrastinate
@@ -11,9 +11,10 @@ from psycopg.types.json import Jsonb
 
 from chartrier.errors import CallError, invalid, wrong_state
 from chartrier.ids import new_operation_id
-from chartrier.runtime import logbook, traces
+from chartrier.runtime import chain, logbook, traces
 from chartrier.runtime.calls import Call
 from chartrier.runtime.database import Database, Transaction, one
+from chartrier.runtime.findings import Finding
 from chartrier.runtime.work import Procedure
 from chartrier.v1.error_pb2 import ErrorReason
 from chartrier.v1.operation_pb2 import Operation, OperationKind
@@ -29,7 +30,10 @@ def kind_name(kind: OperationKind.ValueType) -> str:
 class Operations:
     def __init__(self, service: str, database: Database) -> None:
         self.service = service
+        self.queues = {False: service, True: f"{service}-urgent"}
         self.procedures: dict[str, Procedure[Any]] = {}
+        self.records_checks: list[Callable[[Transaction, int], Iterable[Finding]]] = []
+        """Each compares a tenant's records with what the chain seals of them, for `verify`."""
         self.next_end = threading.Event()
         """Wakes this replica's watchers early. They also poll, for the other replicas' work."""
         self._ending = threading.Lock()
@@ -68,7 +72,6 @@ class Operations:
         operation_id = operation_id or new_operation_id(self.service)
         content = request.SerializeToString(deterministic=True)
         asked = f"{kind} {call.caller} {call.contract_id} ".encode() + content
-        through = {"application": call.application} if call.application else {}
         with self._database.transaction() as tx:
             inserted = tx.execute(
                 """INSERT INTO operations (tenant, id, kind, state, caller, contract_id, request_id,
@@ -79,7 +82,7 @@ class Operations:
                 [
                     *(call.tenant, operation_id, kind_name(kind), call.caller, call.contract_id),
                     *(request_id or None, _digest(operation_id, asked) if request_id else b""),
-                    *(dry_run, Jsonb({**(subjects or {}), **through}), content),
+                    *(dry_run, _subjects(call, subjects or {}), content),
                     None if call.ingest_contracts is None else sorted(call.ingest_contracts),
                     traces.trace_headers().get(traces.HEADER, ""),
                 ],
@@ -94,6 +97,20 @@ class Operations:
         assert operation is not None
         return operation
 
+    def record(self, tx: Transaction, call: Call, kind: str, subjects: Mapping[str, str]) -> None:
+        """Seals as an operation what this transaction has done by itself. It is its last step."""
+        operation_id = new_operation_id(self.service)
+        tx.execute(
+            """INSERT INTO operations (tenant, id, kind, caller, contract_id, subjects, state,
+                                       outcome, request_digest, dry_run, end_time)
+               VALUES (%s, %s, %s, %s, %s, %s, 'COMPLETED', 'OK', '', false, clock_timestamp())""",
+            [
+                *(call.tenant, operation_id, kind, call.caller, call.contract_id),
+                _subjects(call, subjects),
+            ],
+        )
+        chain.seal(tx, call.tenant, operation_id)
+
     def enqueue(self, tx: Transaction, tenant: int, operation_id: str) -> None:
         """Gives the operation a new attempt, which supersedes any that is still running."""
         attempt, kind = one(
@@ -103,8 +120,15 @@ class Operations:
                 [tenant, operation_id],
             )
         )
-        turn = f"tenant {tenant}" if self.procedures[kind].one_at_a_time else None
-        job = self._queue.configure_task(TASK, queue=self.service, lock=turn, connection=tx)
+        procedure = self.procedures[kind]
+        queue = self.queues[procedure.urgent]
+        job = self._queue.configure_task(
+            TASK,
+            queue=queue,
+            lock=f"tenant {tenant}" if procedure.one_at_a_time else None,
+            priority=_fair_priority(tx, queue, tenant),
+            connection=tx,
+        )
         job_id = job.defer(tenant=tenant, operation_id=operation_id, attempt=attempt)
         tx.execute(
             "UPDATE operations SET job_id = %s WHERE tenant = %s AND id = %s",
@@ -134,6 +158,23 @@ class Operations:
         )
         if state == "PAUSED":
             self.enqueue(tx, tenant, operation_id)
+
+
+def _subjects(call: Call, subjects: Mapping[str, str]) -> Jsonb:
+    return Jsonb({**subjects, **({"application": call.application} if call.application else {})})
+
+
+def _fair_priority(tx: Transaction, queue: str, tenant: int) -> int:
+    """Tenants take turns: a job goes one rank behind its tenant's last, or else in the first."""
+    (priority,) = one(
+        tx.execute(
+            """SELECT coalesce(min(priority) FILTER (WHERE args -> 'tenant' = to_jsonb(%s)) - 1,
+                               max(priority), 0)
+               FROM procrastinate_jobs WHERE queue_name = %s AND status = 'todo'""",
+            [tenant, queue],
+        )
+    )
+    return int(priority)
 
 
 def _first_with(tx: Transaction, tenant: int, request_id: str, asked: bytes) -> str:

@@ -15,10 +15,12 @@ from chartrier.retention.management import (
     UnitKind,
 )
 from chartrier.retention.notation import BOOLEAN_PROPERTIES
+from chartrier.retention.policy import Policy
 from chartrier.retention.rules import Category, Duration, Measurement, Rule, Rules
 from chartrier.retention.verdict import Verdict
 from chartrier.runtime.fields import day_of, xml_text
 from chartrier.v1 import retention_pb2 as pb
+from chartrier.v1.tenant_pb2 import ApprovalMode
 
 CATEGORY_NUMBERS: Mapping[Category | None, pb.RuleCategory.ValueType] = {
     None: pb.RULE_CATEGORY_UNSPECIFIED,
@@ -175,3 +177,10 @@ def verdict_message(verdict: Verdict) -> pb.Verdict:
             for reason in verdict.reasons
         ],
     )
+
+
+def needs_approval(mode: ApprovalMode.ValueType, policy: Policy) -> bool:
+    """A mode from a later release asks for an approval."""
+    if mode in (ApprovalMode.APPROVAL_MODE_UNSPECIFIED, ApprovalMode.APPROVAL_MODE_NEVER):
+        return False
+    return mode != ApprovalMode.APPROVAL_MODE_WHEN_NEEDED or policy.needs_authorization

@@ -12,7 +12,7 @@ from google.protobuf.message import Message
 from psycopg.types.json import Jsonb
 from psycopg_pool import PoolTimeout
 
-from chartrier.runtime import logbook
+from chartrier.runtime import chain, logbook
 from chartrier.runtime.calls import Call
 from chartrier.runtime.database import Database, Transaction, one
 from chartrier.runtime.findings import Finding, Findings, Severity
@@ -20,10 +20,13 @@ from chartrier.v1.operation_pb2 import ReportEntry
 from chartrier.v1.permission_pb2 import Role
 
 Request = TypeVar("Request", bound=Message)
+Result = TypeVar("Result")
 
 CANCELLED = Finding("CANCELLED", "The operation was cancelled.")
 _PROGRESS_SECONDS = 0.2
 _PROGRESS_WAIT_SECONDS = 0.5
+_FIRST_WAIT_SECONDS = 0.02
+_LONGEST_WAIT_SECONDS = 1
 
 
 class Refused(Exception):
@@ -73,6 +76,8 @@ class Work(Generic[Request]):
         self.id, self.attempt, self.request = operation_id, attempt, request
         self.findings = Findings()
         self.counts: Counter[str] = Counter()
+        self.subjects: dict[str, str] = {}
+        """Sealed with those that the operation was started with."""
         self._shown = ("", 0.0)
 
     def checkpoint(self, within: Transaction | None = None) -> None:
@@ -103,6 +108,15 @@ class Work(Generic[Request]):
             )
         self._shown = (step, time.monotonic())
 
+    def wait_for(self, step: str, attempt: Callable[[], Result | None]) -> Result:
+        """Tries until it gets something, while other operations go first. It can be stopped."""
+        delay = _FIRST_WAIT_SECONDS
+        while (result := attempt()) is None:
+            self.progress(step)
+            self._draining.wait(delay := min(delay * 2, _LONGEST_WAIT_SECONDS))
+            self.checkpoint()
+        return result
+
     def refuse_on_error(self) -> None:
         if self.findings.has(Severity.ERROR):
             raise Refused
@@ -125,19 +139,20 @@ class Work(Generic[Request]):
         outcome = "WARNING" if self.findings.has(Severity.WARNING) else "OK"
         tx.execute(
             """UPDATE operations SET state = 'COMPLETED', outcome = %s, counts = %s,
-                   finding_count = %s, end_time = clock_timestamp(), request = NULL, wish = NULL,
-                   step = ''
+                   subjects = subjects || %s, finding_count = %s, end_time = clock_timestamp(),
+                   request = NULL, wish = NULL, step = ''
                WHERE tenant = %s AND id = %s""",
             [
                 "KO" if self.findings.has(Severity.ERROR) else outcome,
                 Jsonb(dict(self.counts)),
+                Jsonb(self.subjects),
                 self.findings.total,
                 self.tenant,
                 self.id,
             ],
         )
         logbook.write_findings(tx, self.tenant, self.id, self.findings.kept())
-        logbook.seal(tx, self.tenant, self.id)
+        chain.seal(tx, self.tenant, self.id)
 
     def _confirm(
         self, tx: Transaction, locking: str = "", *, may_be_completed: bool = False
@@ -170,5 +185,7 @@ class Procedure(Generic[Request]):
     """Takes this role to pause, resume or cancel."""
     one_at_a_time: bool = False
     """Waits for the tenant's other such operations. A crashed one may lose its turn."""
+    urgent: bool = False
+    """It protects records, so it has places of its own and waits behind no other kind of work."""
     on_fatal: Callable[[Work[Request]], None] | None = None
     """Lets go of what must not stay held. Called before the operation shows FATAL."""

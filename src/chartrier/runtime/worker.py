@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+from collections import Counter
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
@@ -21,9 +22,12 @@ log = structlog.get_logger()
 
 
 class PromptQueue(JobManager):
-    """Spares two kinds of job the wait for the next poll, to which the library leaves them."""
+    """Gives each queue its own places, and spares jobs the wait for the library's next poll."""
 
-    _announced = 0
+    def __init__(self, connector: procrastinate.BaseConnector, places: int) -> None:
+        super().__init__(connector)
+        self._places, self._announced = places, 0
+        self._running: Counter[str] = Counter()
 
     async def listen_for_jobs(
         self, *, on_notification: NotificationCallback, queues: Iterable[str] | None = None
@@ -35,14 +39,19 @@ class PromptQueue(JobManager):
         """The worker forgets a job that was announced while it was looking."""
         while True:
             announced = self._announced
-            job = await super().fetch_job(queues, worker_id)
-            if job or announced == self._announced:
+            free = [queue for queue in queues or () if self._running[queue] < self._places]
+            if free and (job := await super().fetch_job(free, worker_id)):
+                self._running[job.queue] += 1
                 return job
+            if announced == self._announced:
+                return None
 
     async def finish_job(self, job: Job, status: Status, delete_job: bool) -> None:
         """Nothing announces a job whose turn has come."""
+        was_full = self._running[job.queue] == self._places
+        self._running[job.queue] -= 1
         await super().finish_job(job, status, delete_job)
-        if job.lock:
+        if job.lock or was_full:
             await self._announce(channel="", notification={"type": "job_inserted", "job_id": 0})
 
     async def _announce(self, *, channel: str, notification: Notification) -> None:
@@ -53,6 +62,8 @@ class PromptQueue(JobManager):
 class Worker:
     def __init__(self, operations: Operations, database: Database, settings: Settings) -> None:
         self._operations, self._database, self._settings = operations, database, settings
+        self._queues = list(operations.queues.values())
+        self._places = settings.concurrent_jobs * len(self._queues)
         self._attempts = Attempts(operations, database, settings)
         self._thread = threading.Thread(target=lambda: asyncio.run(self._work()), daemon=True)
         self._drained: Future[None] = Future()
@@ -104,7 +115,7 @@ class Worker:
         drained = asyncio.wrap_future(self._drained)
         # Jobs run on the loop's threads, of which there would be only four more than cores. The
         # jobs of a worker that has returned may still hold theirs.
-        threads = ThreadPoolExecutor(2 * self._settings.concurrent_jobs + 4)
+        threads = ThreadPoolExecutor(2 * self._places + 4)
         asyncio.get_running_loop().set_default_executor(threads)
         while not drained.done():
             running = asyncio.create_task(self._until_stopped())
@@ -122,13 +133,13 @@ class Worker:
             conninfo=self._database.conninfo, min_size=1, max_size=3, timeout=5
         )
         app = procrastinate.App(connector=connector)
-        app.job_manager = PromptQueue(connector)
+        app.job_manager = PromptQueue(connector, self._settings.concurrent_jobs)
         app.task(name=TASK)(self._attempts.run)
         timeout = self._settings.worker_timeout_seconds
         async with app.open_async():
             await app.run_worker_async(
-                queues=[self._operations.service],
-                concurrency=self._settings.concurrent_jobs,
+                queues=self._queues,
+                concurrency=self._places,
                 delete_jobs="always",
                 install_signal_handlers=False,
                 fetch_job_polling_interval=1,

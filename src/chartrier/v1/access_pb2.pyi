@@ -723,6 +723,8 @@ class LiftHoldRequest(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     THRESHOLD_FIELD_NUMBER: _builtins.int
     DRY_RUN_FIELD_NUMBER: _builtins.int
+    OWNER_FIELD_NUMBER: _builtins.int
+    EVERY_OWNER_FIELD_NUMBER: _builtins.int
     request_id: _builtins.str
     rule_id: _builtins.str
     reason: _builtins.str
@@ -730,6 +732,8 @@ class LiftHoldRequest(_message.Message):
     threshold: _builtins.int
     """As for an edit."""
     dry_run: _builtins.bool
+    owner: _builtins.str
+    every_owner: _builtins.bool
     @_builtins.property
     def selection(self) -> _selection_pb2.Selection: ...
     def __init__(
@@ -741,12 +745,16 @@ class LiftHoldRequest(_message.Message):
         reason: _builtins.str = ...,
         threshold: _builtins.int = ...,
         dry_run: _builtins.bool = ...,
+        owner: _builtins.str = ...,
+        every_owner: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["selection", b"selection"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["every_owner", b"every_owner", "owner", b"owner", "selection", b"selection", "whose", b"whose"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["dry_run", b"dry_run", "reason", b"reason", "request_id", b"request_id", "rule_id", b"rule_id", "selection", b"selection", "threshold", b"threshold"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["dry_run", b"dry_run", "every_owner", b"every_owner", "owner", b"owner", "reason", b"reason", "request_id", b"request_id", "rule_id", b"rule_id", "selection", b"selection", "threshold", b"threshold", "whose", b"whose"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType_whose: _TypeAlias = _typing.Literal["owner", "every_owner"]  # noqa: Y015
+    _WhichOneofArgType_whose: _TypeAlias = _typing.Literal["whose", b"whose"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_whose) -> _WhichOneofReturnType_whose | None: ...
 
 Global___LiftHoldRequest: _TypeAlias = LiftHoldRequest  # noqa: Y015
 

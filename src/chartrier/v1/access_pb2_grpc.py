@@ -28,6 +28,11 @@ if _version_not_supported:
 class AccessServiceStub:
     """Finds, reads and changes units. Every answer reflects each operation that has ended. What the
     access contract hides is NOT_FOUND, and shows in no count, path or export.
+
+    No elimination overtakes an edit, a hold or a move whose call has returned. Each of them, and a lift,
+    counts `units_leaving_hold`, `units_losing_authorization` and `units_falling_due`, in a dry run too. The
+    first two are a WARNING, except in a lift. It ends KO if it would undo a hold or a `NeedAuthorization`
+    that is declared on a unit that the access contract hides.
     """
 
     def __init__(self, channel):
@@ -111,6 +116,11 @@ class AccessServiceStub:
 class AccessServiceServicer:
     """Finds, reads and changes units. Every answer reflects each operation that has ended. What the
     access contract hides is NOT_FOUND, and shows in no count, path or export.
+
+    No elimination overtakes an edit, a hold or a move whose call has returned. Each of them, and a lift,
+    counts `units_leaving_hold`, `units_losing_authorization` and `units_falling_due`, in a dry run too. The
+    first two are a WARNING, except in a lift. It ends KO if it would undo a hold or a `NeedAuthorization`
+    that is declared on a unit that the access contract hides.
     """
 
     def SearchUnits(self, request, context):
@@ -175,7 +185,7 @@ class AccessServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def PlaceHold(self, request, context):
-        """Declares a hold on every selected unit, or on none. Once the operation has ended, no
+        """Declares a hold on every selected unit, or on none. Once the call has returned, no
         elimination removes what the hold reaches, even one already running. Ends KO if a selected
         unit declares that rule already, or inherits it on stronger terms. Ends WARNING if descendants
         escape: the report names them, and `escapes_hold` counts them.
@@ -185,7 +195,8 @@ class AccessServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def LiftHold(self, request, context):
-        """Removes a hold from the selected units that declare it. Ends KO if none does.
+        """Removes a hold from the selected units that declare it. Ends KO if none does. Below a unit, a hold
+        with another owner than that unit's stays: a WARNING names it, and `holds_kept` counts it.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -306,6 +317,11 @@ def add_AccessServiceServicer_to_server(servicer, server):
 class AccessService:
     """Finds, reads and changes units. Every answer reflects each operation that has ended. What the
     access contract hides is NOT_FOUND, and shows in no count, path or export.
+
+    No elimination overtakes an edit, a hold or a move whose call has returned. Each of them, and a lift,
+    counts `units_leaving_hold`, `units_losing_authorization` and `units_falling_due`, in a dry run too. The
+    first two are a WARNING, except in a lift. It ends KO if it would undo a hold or a `NeedAuthorization`
+    that is declared on a unit that the access contract hides.
     """
 
     @staticmethod

@@ -15,6 +15,11 @@ GRPC_VERSION: str
 class AccessServiceStub:
     """Finds, reads and changes units. Every answer reflects each operation that has ended. What the
     access contract hides is NOT_FOUND, and shows in no count, path or export.
+
+    No elimination overtakes an edit, a hold or a move whose call has returned. Each of them, and a lift,
+    counts `units_leaving_hold`, `units_losing_authorization` and `units_falling_due`, in a dry run too. The
+    first two are a WARNING, except in a lift. It ends KO if it would undo a hold or a `NeedAuthorization`
+    that is declared on a unit that the access contract hides.
     """
 
     def __init__(self, channel: _grpc.Channel) -> None: ...
@@ -44,13 +49,15 @@ class AccessServiceStub:
     it is KO too on an empty match or past the threshold, and counts `updated` and `unchanged`.
     """
     PlaceHold: _grpc.UnaryUnaryMultiCallable[_access_pb2.PlaceHoldRequest, _access_pb2.PlaceHoldResponse]
-    """Declares a hold on every selected unit, or on none. Once the operation has ended, no
+    """Declares a hold on every selected unit, or on none. Once the call has returned, no
     elimination removes what the hold reaches, even one already running. Ends KO if a selected
     unit declares that rule already, or inherits it on stronger terms. Ends WARNING if descendants
     escape: the report names them, and `escapes_hold` counts them.
     """
     LiftHold: _grpc.UnaryUnaryMultiCallable[_access_pb2.LiftHoldRequest, _access_pb2.LiftHoldResponse]
-    """Removes a hold from the selected units that declare it. Ends KO if none does."""
+    """Removes a hold from the selected units that declare it. Ends KO if none does. Below a unit, a hold
+    with another owner than that unit's stays: a WARNING names it, and `holds_kept` counts it.
+    """
     ListHolds: _grpc.UnaryUnaryMultiCallable[_access_pb2.ListHoldsRequest, _access_pb2.ListHoldsResponse]
     """Lists the holds that the selected units declare, expired ones too, and none that they inherit."""
     MoveUnits: _grpc.UnaryUnaryMultiCallable[_access_pb2.MoveUnitsRequest, _access_pb2.MoveUnitsResponse]
@@ -68,6 +75,11 @@ class AccessServiceStub:
 class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
     """Finds, reads and changes units. Every answer reflects each operation that has ended. What the
     access contract hides is NOT_FOUND, and shows in no count, path or export.
+
+    No elimination overtakes an edit, a hold or a move whose call has returned. Each of them, and a lift,
+    counts `units_leaving_hold`, `units_losing_authorization` and `units_falling_due`, in a dry run too. The
+    first two are a WARNING, except in a lift. It ends KO if it would undo a hold or a `NeedAuthorization`
+    that is declared on a unit that the access contract hides.
     """
 
     @_abc_1.abstractmethod
@@ -149,7 +161,7 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _access_pb2.PlaceHoldRequest,
         context: _grpc.ServicerContext,
     ) -> _access_pb2.PlaceHoldResponse:
-        """Declares a hold on every selected unit, or on none. Once the operation has ended, no
+        """Declares a hold on every selected unit, or on none. Once the call has returned, no
         elimination removes what the hold reaches, even one already running. Ends KO if a selected
         unit declares that rule already, or inherits it on stronger terms. Ends WARNING if descendants
         escape: the report names them, and `escapes_hold` counts them.
@@ -161,7 +173,9 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _access_pb2.LiftHoldRequest,
         context: _grpc.ServicerContext,
     ) -> _access_pb2.LiftHoldResponse:
-        """Removes a hold from the selected units that declare it. Ends KO if none does."""
+        """Removes a hold from the selected units that declare it. Ends KO if none does. Below a unit, a hold
+        with another owner than that unit's stays: a WARNING names it, and `holds_kept` counts it.
+        """
 
     @_abc_1.abstractmethod
     def ListHolds(

@@ -32,6 +32,7 @@ class _ApprovalStateEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Approva
     APPROVAL_STATE_PENDING: _ApprovalState.ValueType  # 1
     APPROVAL_STATE_APPROVED: _ApprovalState.ValueType  # 2
     APPROVAL_STATE_REFUSED: _ApprovalState.ValueType  # 3
+    APPROVAL_STATE_WITHDRAWN: _ApprovalState.ValueType  # 4
 
 class ApprovalState(_ApprovalState, metaclass=_ApprovalStateEnumTypeWrapper): ...
 
@@ -39,6 +40,7 @@ APPROVAL_STATE_UNSPECIFIED: ApprovalState.ValueType  # 0
 APPROVAL_STATE_PENDING: ApprovalState.ValueType  # 1
 APPROVAL_STATE_APPROVED: ApprovalState.ValueType  # 2
 APPROVAL_STATE_REFUSED: ApprovalState.ValueType  # 3
+APPROVAL_STATE_WITHDRAWN: ApprovalState.ValueType  # 4
 Global___ApprovalState: _TypeAlias = ApprovalState  # noqa: Y015
 
 class _Party:
@@ -117,6 +119,7 @@ class DestructionRequest(_message.Message):
     AGENCIES_FIELD_NUMBER: _builtins.int
     DECISIONS_FIELD_NUMBER: _builtins.int
     DESTRUCTIONS_FIELD_NUMBER: _builtins.int
+    OTHER_AGENCIES_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     state: Global___ApprovalState.ValueType
     analysis_id: _builtins.str
@@ -142,6 +145,12 @@ class DestructionRequest(_message.Message):
     def destructions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Destruction]:
         """The eliminations that have destroyed something under it."""
 
+    @_builtins.property
+    def other_agencies(self) -> _containers.RepeatedCompositeFieldContainer[Global___AgencyShare]:
+        """The agencies whose rules or final actions apply to listed units that are not theirs, with the number
+        of those units. No decision of theirs is awaited.
+        """
+
     def __init__(
         self,
         *,
@@ -161,10 +170,11 @@ class DestructionRequest(_message.Message):
         agencies: _abc.Iterable[Global___AgencyShare] | None = ...,
         decisions: _abc.Iterable[Global___Decision] | None = ...,
         destructions: _abc.Iterable[Global___Destruction] | None = ...,
+        other_agencies: _abc.Iterable[Global___AgencyShare] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["agencies", b"agencies", "analysis_id", b"analysis_id", "archival_agency", b"archival_agency", "bytes", b"bytes", "control_authority", b"control_authority", "create_time", b"create_time", "date", b"date", "decisions", b"decisions", "destructions", b"destructions", "digest", b"digest", "id", b"id", "objects", b"objects", "reason", b"reason", "requester", b"requester", "state", b"state", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agencies", b"agencies", "analysis_id", b"analysis_id", "archival_agency", b"archival_agency", "bytes", b"bytes", "control_authority", b"control_authority", "create_time", b"create_time", "date", b"date", "decisions", b"decisions", "destructions", b"destructions", "digest", b"digest", "id", b"id", "objects", b"objects", "other_agencies", b"other_agencies", "reason", b"reason", "requester", b"requester", "state", b"state", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -215,6 +225,7 @@ class Decision(_message.Message):
     REFERENCE_FIELD_NUMBER: _builtins.int
     OPERATION_ID_FIELD_NUMBER: _builtins.int
     CREATE_TIME_FIELD_NUMBER: _builtins.int
+    REFUSED_UNITS_FIELD_NUMBER: _builtins.int
     party: Global___Party.ValueType
     originating_agency: _builtins.str
     """Empty for the control authority."""
@@ -222,6 +233,8 @@ class Decision(_message.Message):
     caller: _builtins.str
     reference: _builtins.str
     operation_id: _builtins.str
+    refused_units: _builtins.int
+    """The lines that this approval leaves out."""
     @_builtins.property
     def create_time(self) -> _timestamp_pb2.Timestamp: ...
     def __init__(
@@ -234,10 +247,11 @@ class Decision(_message.Message):
         reference: _builtins.str = ...,
         operation_id: _builtins.str = ...,
         create_time: _timestamp_pb2.Timestamp | None = ...,
+        refused_units: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["approved", b"approved", "caller", b"caller", "create_time", b"create_time", "operation_id", b"operation_id", "originating_agency", b"originating_agency", "party", b"party", "reference", b"reference"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["approved", b"approved", "caller", b"caller", "create_time", b"create_time", "operation_id", b"operation_id", "originating_agency", b"originating_agency", "party", b"party", "reference", b"reference", "refused_units", b"refused_units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -293,6 +307,8 @@ class RequestedUnit(_message.Message):
     BYTES_FIELD_NUMBER: _builtins.int
     GONE_FIELD_NUMBER: _builtins.int
     ELIMINATION_ID_FIELD_NUMBER: _builtins.int
+    REFUSED_FIELD_NUMBER: _builtins.int
+    OTHER_AGENCIES_FIELD_NUMBER: _builtins.int
     unit_id: _builtins.str
     originating_agency: _builtins.str
     title: _builtins.str
@@ -309,9 +325,15 @@ class RequestedUnit(_message.Message):
     """The unit no longer exists."""
     elimination_id: _builtins.str
     """The elimination that destroyed it, if that ran under this request."""
+    refused: _builtins.bool
+    """A party has left this line out of its approval."""
     @_builtins.property
     def rule_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
         """Its appraisal rules, and the day on which the last one ends."""
+
+    @_builtins.property
+    def other_agencies(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those that have a say in its verdict, and do not own it."""
 
     def __init__(
         self,
@@ -327,10 +349,12 @@ class RequestedUnit(_message.Message):
         bytes: _builtins.int = ...,
         gone: _builtins.bool = ...,
         elimination_id: _builtins.str = ...,
+        refused: _builtins.bool = ...,
+        other_agencies: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["bytes", b"bytes", "due_date", b"due_date", "elimination_id", b"elimination_id", "end_date", b"end_date", "gone", b"gone", "objects", b"objects", "originating_agency", b"originating_agency", "rule_ids", b"rule_ids", "start_date", b"start_date", "title", b"title", "unit_id", b"unit_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["bytes", b"bytes", "due_date", b"due_date", "elimination_id", b"elimination_id", "end_date", b"end_date", "gone", b"gone", "objects", b"objects", "originating_agency", b"originating_agency", "other_agencies", b"other_agencies", "refused", b"refused", "rule_ids", b"rule_ids", "start_date", b"start_date", "title", b"title", "unit_id", b"unit_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -402,6 +426,7 @@ class RecordDecisionRequest(_message.Message):
     REFERENCE_FIELD_NUMBER: _builtins.int
     DIGEST_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REFUSED_UNIT_IDS_FIELD_NUMBER: _builtins.int
     destruction_request_id: _builtins.str
     party: Global___Party.ValueType
     originating_agency: _builtins.str
@@ -413,6 +438,10 @@ class RecordDecisionRequest(_message.Message):
     digest: _builtins.str
     """If given, the digest on the document that was signed."""
     request_id: _builtins.str
+    @_builtins.property
+    def refused_unit_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """With an approval: the lines that it leaves out, which count as refused. An agency names only its own."""
+
     def __init__(
         self,
         *,
@@ -423,10 +452,11 @@ class RecordDecisionRequest(_message.Message):
         reference: _builtins.str = ...,
         digest: _builtins.str = ...,
         request_id: _builtins.str = ...,
+        refused_unit_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_approved", b"_approved", "approved", b"approved"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_approved", b"_approved", "approved", b"approved", "destruction_request_id", b"destruction_request_id", "digest", b"digest", "originating_agency", b"originating_agency", "party", b"party", "reference", b"reference", "request_id", b"request_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_approved", b"_approved", "approved", b"approved", "destruction_request_id", b"destruction_request_id", "digest", b"digest", "originating_agency", b"originating_agency", "party", b"party", "reference", b"reference", "refused_unit_ids", b"refused_unit_ids", "request_id", b"request_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__approved: _TypeAlias = _typing.Literal["approved"]  # noqa: Y015
     _WhichOneofArgType__approved: _TypeAlias = _typing.Literal["_approved", b"_approved"]  # noqa: Y015
@@ -453,6 +483,48 @@ class RecordDecisionResponse(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___RecordDecisionResponse: _TypeAlias = RecordDecisionResponse  # noqa: Y015
+
+@_typing.final
+class WithdrawRequestRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    DESTRUCTION_REQUEST_ID_FIELD_NUMBER: _builtins.int
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    destruction_request_id: _builtins.str
+    request_id: _builtins.str
+    def __init__(
+        self,
+        *,
+        destruction_request_id: _builtins.str = ...,
+        request_id: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["destruction_request_id", b"destruction_request_id", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WithdrawRequestRequest: _TypeAlias = WithdrawRequestRequest  # noqa: Y015
+
+@_typing.final
+class WithdrawRequestResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OPERATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def operation(self) -> _operation_pb2.Operation: ...
+    def __init__(
+        self,
+        *,
+        operation: _operation_pb2.Operation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["operation", b"operation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["operation", b"operation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___WithdrawRequestResponse: _TypeAlias = WithdrawRequestResponse  # noqa: Y015
 
 @_typing.final
 class GetDestructionRequestRequest(_message.Message):

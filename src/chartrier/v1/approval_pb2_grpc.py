@@ -27,7 +27,8 @@ if _version_not_supported:
 
 class ApprovalServiceStub:
     """Served by elimination: the approval that comes before a destruction, and the proof after it.
-    A caller under an access contract sees only the requests that were made under that contract.
+    A caller under an access contract sees only the requests that were made under that contract,
+    and only while it is active and hides none of their units.
     """
 
     def __init__(self, channel):
@@ -45,6 +46,11 @@ class ApprovalServiceStub:
                 '/chartrier.v1.ApprovalService/RecordDecision',
                 request_serializer=chartrier_dot_v1_dot_approval__pb2.RecordDecisionRequest.SerializeToString,
                 response_deserializer=chartrier_dot_v1_dot_approval__pb2.RecordDecisionResponse.FromString,
+                _registered_method=True)
+        self.WithdrawRequest = channel.unary_unary(
+                '/chartrier.v1.ApprovalService/WithdrawRequest',
+                request_serializer=chartrier_dot_v1_dot_approval__pb2.WithdrawRequestRequest.SerializeToString,
+                response_deserializer=chartrier_dot_v1_dot_approval__pb2.WithdrawRequestResponse.FromString,
                 _registered_method=True)
         self.GetDestructionRequest = channel.unary_unary(
                 '/chartrier.v1.ApprovalService/GetDestructionRequest',
@@ -70,13 +76,14 @@ class ApprovalServiceStub:
 
 class ApprovalServiceServicer:
     """Served by elimination: the approval that comes before a destruction, and the proof after it.
-    A caller under an access contract sees only the requests that were made under that contract.
+    A caller under an access contract sees only the requests that were made under that contract,
+    and only while it is active and hides none of their units.
     """
 
     def RequestDestruction(self, request, context):
         """Freezes the list of an analysis's DESTROY units that could all go on its day, leaving out any
         that a child would hold back. The request takes the operation's id. Ends KO if none is left.
-        Counts `units`, `objects`, `bytes` and `left_out`.
+        Counts `units`, `objects`, `bytes`, `left_out` and `refused_before`.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -86,6 +93,16 @@ class ApprovalServiceServicer:
         """Records a party's decision, for good. A request is approved once each originating agency on its
         list and the control authority have approved, and refused as soon as one refuses. Ends KO if
         the caller is the requester, if the party or the request is decided, or on another digest.
+        A caller who approves both for an agency and for the authority draws a WARNING, or a KO if the
+        tenant says so. A refused unit then goes only under a later, approved request.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WithdrawRequest(self, request, context):
+        """Takes back a pending request, for good. It then blocks nothing, but the lines that a party has
+        left out stay refused. Ends KO if the caller is not the requester, or the request is not pending.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -133,6 +150,11 @@ def add_ApprovalServiceServicer_to_server(servicer, server):
                     request_deserializer=chartrier_dot_v1_dot_approval__pb2.RecordDecisionRequest.FromString,
                     response_serializer=chartrier_dot_v1_dot_approval__pb2.RecordDecisionResponse.SerializeToString,
             ),
+            'WithdrawRequest': grpc.unary_unary_rpc_method_handler(
+                    servicer.WithdrawRequest,
+                    request_deserializer=chartrier_dot_v1_dot_approval__pb2.WithdrawRequestRequest.FromString,
+                    response_serializer=chartrier_dot_v1_dot_approval__pb2.WithdrawRequestResponse.SerializeToString,
+            ),
             'GetDestructionRequest': grpc.unary_unary_rpc_method_handler(
                     servicer.GetDestructionRequest,
                     request_deserializer=chartrier_dot_v1_dot_approval__pb2.GetDestructionRequestRequest.FromString,
@@ -163,7 +185,8 @@ def add_ApprovalServiceServicer_to_server(servicer, server):
  # This class is part of an EXPERIMENTAL API.
 class ApprovalService:
     """Served by elimination: the approval that comes before a destruction, and the proof after it.
-    A caller under an access contract sees only the requests that were made under that contract.
+    A caller under an access contract sees only the requests that were made under that contract,
+    and only while it is active and hides none of their units.
     """
 
     @staticmethod
@@ -210,6 +233,33 @@ class ApprovalService:
             '/chartrier.v1.ApprovalService/RecordDecision',
             chartrier_dot_v1_dot_approval__pb2.RecordDecisionRequest.SerializeToString,
             chartrier_dot_v1_dot_approval__pb2.RecordDecisionResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WithdrawRequest(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/chartrier.v1.ApprovalService/WithdrawRequest',
+            chartrier_dot_v1_dot_approval__pb2.WithdrawRequestRequest.SerializeToString,
+            chartrier_dot_v1_dot_approval__pb2.WithdrawRequestResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -14,19 +14,26 @@ GRPC_VERSION: str
 
 class ApprovalServiceStub:
     """Served by elimination: the approval that comes before a destruction, and the proof after it.
-    A caller under an access contract sees only the requests that were made under that contract.
+    A caller under an access contract sees only the requests that were made under that contract,
+    and only while it is active and hides none of their units.
     """
 
     def __init__(self, channel: _grpc.Channel) -> None: ...
     RequestDestruction: _grpc.UnaryUnaryMultiCallable[_approval_pb2.RequestDestructionRequest, _approval_pb2.RequestDestructionResponse]
     """Freezes the list of an analysis's DESTROY units that could all go on its day, leaving out any
     that a child would hold back. The request takes the operation's id. Ends KO if none is left.
-    Counts `units`, `objects`, `bytes` and `left_out`.
+    Counts `units`, `objects`, `bytes`, `left_out` and `refused_before`.
     """
     RecordDecision: _grpc.UnaryUnaryMultiCallable[_approval_pb2.RecordDecisionRequest, _approval_pb2.RecordDecisionResponse]
     """Records a party's decision, for good. A request is approved once each originating agency on its
     list and the control authority have approved, and refused as soon as one refuses. Ends KO if
     the caller is the requester, if the party or the request is decided, or on another digest.
+    A caller who approves both for an agency and for the authority draws a WARNING, or a KO if the
+    tenant says so. A refused unit then goes only under a later, approved request.
+    """
+    WithdrawRequest: _grpc.UnaryUnaryMultiCallable[_approval_pb2.WithdrawRequestRequest, _approval_pb2.WithdrawRequestResponse]
+    """Takes back a pending request, for good. It then blocks nothing, but the lines that a party has
+    left out stay refused. Ends KO if the caller is not the requester, or the request is not pending.
     """
     GetDestructionRequest: _grpc.UnaryUnaryMultiCallable[_approval_pb2.GetDestructionRequestRequest, _approval_pb2.GetDestructionRequestResponse]
     """Fails with NOT_FOUND until the operation that makes the request has completed."""
@@ -41,7 +48,8 @@ class ApprovalServiceStub:
 
 class ApprovalServiceServicer(metaclass=_abc_1.ABCMeta):
     """Served by elimination: the approval that comes before a destruction, and the proof after it.
-    A caller under an access contract sees only the requests that were made under that contract.
+    A caller under an access contract sees only the requests that were made under that contract,
+    and only while it is active and hides none of their units.
     """
 
     @_abc_1.abstractmethod
@@ -52,7 +60,7 @@ class ApprovalServiceServicer(metaclass=_abc_1.ABCMeta):
     ) -> _approval_pb2.RequestDestructionResponse:
         """Freezes the list of an analysis's DESTROY units that could all go on its day, leaving out any
         that a child would hold back. The request takes the operation's id. Ends KO if none is left.
-        Counts `units`, `objects`, `bytes` and `left_out`.
+        Counts `units`, `objects`, `bytes`, `left_out` and `refused_before`.
         """
 
     @_abc_1.abstractmethod
@@ -64,6 +72,18 @@ class ApprovalServiceServicer(metaclass=_abc_1.ABCMeta):
         """Records a party's decision, for good. A request is approved once each originating agency on its
         list and the control authority have approved, and refused as soon as one refuses. Ends KO if
         the caller is the requester, if the party or the request is decided, or on another digest.
+        A caller who approves both for an agency and for the authority draws a WARNING, or a KO if the
+        tenant says so. A refused unit then goes only under a later, approved request.
+        """
+
+    @_abc_1.abstractmethod
+    def WithdrawRequest(
+        self,
+        request: _approval_pb2.WithdrawRequestRequest,
+        context: _grpc.ServicerContext,
+    ) -> _approval_pb2.WithdrawRequestResponse:
+        """Takes back a pending request, for good. It then blocks nothing, but the lines that a party has
+        left out stay refused. Ends KO if the caller is not the requester, or the request is not pending.
         """
 
     @_abc_1.abstractmethod

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from chartrier.v1 import permission_pb2 as chartrier_dot_v1_dot_permission__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x63hartrier/v1/caller.proto\x12\x0c\x63hartrier.v1\x1a\x1d\x63hartrier/v1/permission.proto\"\x83\x01\n\x06\x43\x61ller\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x61pplication\x18\x02 \x01(\t\x12#\n\x06grants\x18\x03 \x03(\x0b\x32\x13.chartrier.v1.Grant\x12\x19\n\x11platform_operator\x18\x04 \x01(\x08\x12\x16\n\x0e\x61\x63ts_for_users\x18\x05 \x01(\x08\"\xc4\x01\n\x05Grant\x12\x0f\n\x07tenants\x18\x01 \x03(\x05\x12\x14\n\x0c\x65very_tenant\x18\x02 \x01(\x08\x12!\n\x05roles\x18\x03 \x03(\x0e\x32\x12.chartrier.v1.Role\x12\x1b\n\x13\x61\x63\x63\x65ss_contract_ids\x18\x04 \x03(\t\x12\x18\n\x10without_contract\x18\x05 \x01(\x08\x12\x1b\n\x13ingest_contract_ids\x18\x06 \x03(\t\x12\x1d\n\x15\x65very_ingest_contract\x18\x07 \x01(\x08\"\x12\n\x10GetCallerRequest\"9\n\x11GetCallerResponse\x12$\n\x06\x63\x61ller\x18\x01 \x01(\x0b\x32\x14.chartrier.v1.Caller2g\n\rCallerService\x12V\n\tGetCaller\x12\x1e.chartrier.v1.GetCallerRequest\x1a\x1f.chartrier.v1.GetCallerResponse\"\x08\xea\xe0\x18\x04\x18\x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x63hartrier/v1/caller.proto\x12\x0c\x63hartrier.v1\x1a\x1d\x63hartrier/v1/permission.proto\"\x83\x01\n\x06\x43\x61ller\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x13\n\x0b\x61pplication\x18\x02 \x01(\t\x12#\n\x06grants\x18\x03 \x03(\x0b\x32\x13.chartrier.v1.Grant\x12\x19\n\x11platform_operator\x18\x04 \x01(\x08\x12\x16\n\x0e\x61\x63ts_for_users\x18\x05 \x01(\x08\"\xf1\x01\n\x05Grant\x12\x0f\n\x07tenants\x18\x01 \x03(\x05\x12\x14\n\x0c\x65very_tenant\x18\x02 \x01(\x08\x12!\n\x05roles\x18\x03 \x03(\x0e\x32\x12.chartrier.v1.Role\x12\x1b\n\x13\x61\x63\x63\x65ss_contract_ids\x18\x04 \x03(\t\x12\x18\n\x10without_contract\x18\x05 \x01(\x08\x12\x1b\n\x13ingest_contract_ids\x18\x06 \x03(\t\x12\x1d\n\x15\x65very_ingest_contract\x18\x07 \x01(\x08\x12+\n\x0c\x61pproves_for\x18\x08 \x01(\x0b\x32\x15.chartrier.v1.Parties\"L\n\x07Parties\x12\x19\n\x11\x63ontrol_authority\x18\x01 \x01(\x08\x12\x10\n\x08\x61gencies\x18\x02 \x03(\t\x12\x14\n\x0c\x65very_agency\x18\x03 \x01(\x08\"\x12\n\x10GetCallerRequest\"9\n\x11GetCallerResponse\x12$\n\x06\x63\x61ller\x18\x01 \x01(\x0b\x32\x14.chartrier.v1.Caller2g\n\rCallerService\x12V\n\tGetCaller\x12\x1e.chartrier.v1.GetCallerRequest\x1a\x1f.chartrier.v1.GetCallerResponse\"\x08\xea\xe0\x18\x04\x18\x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,11 +37,13 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_CALLER']._serialized_start=75
   _globals['_CALLER']._serialized_end=206
   _globals['_GRANT']._serialized_start=209
-  _globals['_GRANT']._serialized_end=405
-  _globals['_GETCALLERREQUEST']._serialized_start=407
-  _globals['_GETCALLERREQUEST']._serialized_end=425
-  _globals['_GETCALLERRESPONSE']._serialized_start=427
-  _globals['_GETCALLERRESPONSE']._serialized_end=484
-  _globals['_CALLERSERVICE']._serialized_start=486
-  _globals['_CALLERSERVICE']._serialized_end=589
+  _globals['_GRANT']._serialized_end=450
+  _globals['_PARTIES']._serialized_start=452
+  _globals['_PARTIES']._serialized_end=528
+  _globals['_GETCALLERREQUEST']._serialized_start=530
+  _globals['_GETCALLERREQUEST']._serialized_end=548
+  _globals['_GETCALLERRESPONSE']._serialized_start=550
+  _globals['_GETCALLERRESPONSE']._serialized_end=607
+  _globals['_CALLERSERVICE']._serialized_start=609
+  _globals['_CALLERSERVICE']._serialized_end=712
 # @@protoc_insertion_point(module_scope)

@@ -69,6 +69,7 @@ class Grant(_message.Message):
     WITHOUT_CONTRACT_FIELD_NUMBER: _builtins.int
     INGEST_CONTRACT_IDS_FIELD_NUMBER: _builtins.int
     EVERY_INGEST_CONTRACT_FIELD_NUMBER: _builtins.int
+    APPROVES_FOR_FIELD_NUMBER: _builtins.int
     every_tenant: _builtins.bool
     """The grant holds for every tenant that the caller's other grants do not name."""
     without_contract: _builtins.bool
@@ -82,6 +83,10 @@ class Grant(_message.Message):
     def access_contract_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def ingest_contract_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    @_builtins.property
+    def approves_for(self) -> Global___Parties:
+        """Unset if the role `approve` decides for any party."""
+
     def __init__(
         self,
         *,
@@ -92,14 +97,43 @@ class Grant(_message.Message):
         without_contract: _builtins.bool = ...,
         ingest_contract_ids: _abc.Iterable[_builtins.str] | None = ...,
         every_ingest_contract: _builtins.bool = ...,
+        approves_for: Global___Parties | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["approves_for", b"approves_for"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_contract_ids", b"access_contract_ids", "every_ingest_contract", b"every_ingest_contract", "every_tenant", b"every_tenant", "ingest_contract_ids", b"ingest_contract_ids", "roles", b"roles", "tenants", b"tenants", "without_contract", b"without_contract"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_contract_ids", b"access_contract_ids", "approves_for", b"approves_for", "every_ingest_contract", b"every_ingest_contract", "every_tenant", b"every_tenant", "ingest_contract_ids", b"ingest_contract_ids", "roles", b"roles", "tenants", b"tenants", "without_contract", b"without_contract"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Grant: _TypeAlias = Grant  # noqa: Y015
+
+@_typing.final
+class Parties(_message.Message):
+    """Those for whom a caller may record a decision."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONTROL_AUTHORITY_FIELD_NUMBER: _builtins.int
+    AGENCIES_FIELD_NUMBER: _builtins.int
+    EVERY_AGENCY_FIELD_NUMBER: _builtins.int
+    control_authority: _builtins.bool
+    every_agency: _builtins.bool
+    @_builtins.property
+    def agencies(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
+    def __init__(
+        self,
+        *,
+        control_authority: _builtins.bool = ...,
+        agencies: _abc.Iterable[_builtins.str] | None = ...,
+        every_agency: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["agencies", b"agencies", "control_authority", b"control_authority", "every_agency", b"every_agency"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Parties: _TypeAlias = Parties  # noqa: Y015
 
 @_typing.final
 class GetCallerRequest(_message.Message):

@@ -30,7 +30,7 @@ from chartrier.v1 import unit_pb2 as chartrier_dot_v1_dot_unit__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1e\x63hartrier/v1/elimination.proto\x12\x0c\x63hartrier.v1\x1a\x1c\x63hartrier/v1/operation.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x1c\x63hartrier/v1/selection.proto\x1a\x17\x63hartrier/v1/unit.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"q\n\x0e\x41nalyseRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x11\n\tthreshold\x18\x03 \x01(\x03\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"=\n\x0f\x41nalyseResponse\x12*\n\toperation\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Operation\"\x93\x01\n\x10\x45liminateRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x11\n\tthreshold\x18\x03 \x01(\x03\x12\x12\n\nrequest_id\x18\x04 \x01(\t\x12\x1e\n\x16\x64\x65struction_request_id\x18\x05 \x01(\t\"?\n\x11\x45liminateResponse\x12*\n\toperation\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Operation\"P\n\x19PreviewEliminationRequest\x12\x33\n\x0b\x65limination\x18\x01 \x01(\x0b\x32\x1e.chartrier.v1.EliminateRequest\"\xe7\x01\n\x1aPreviewEliminationResponse\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x10\n\x08selected\x18\x02 \x01(\x03\x12\x11\n\tto_delete\x18\x03 \x01(\x03\x12@\n\x04kept\x18\x04 \x03(\x0b\x32\x32.chartrier.v1.PreviewEliminationResponse.KeptEntry\x12\'\n\x08\x66indings\x18\x05 \x03(\x0b\x32\x15.chartrier.v1.Finding\x1a+\n\tKeptEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\"E\n\x12\x45xplainUnitRequest\x12\x0f\n\x07unit_id\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x10\n\x08language\x18\x03 \x01(\t\"\xde\x01\n\x13\x45xplainUnitResponse\x12)\n\x04unit\x18\x01 \x01(\x0b\x32\x1b.chartrier.v1.UnitReference\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12&\n\x07verdict\x18\x03 \x01(\x0b\x32\x15.chartrier.v1.Verdict\x12\x13\n\x0b\x64\x65stroyable\x18\x04 \x01(\x08\x12\x15\n\rearliest_date\x18\x05 \x01(\t\x12\x0f\n\x07summary\x18\x06 \x01(\t\x12)\n\tobstacles\x18\x07 \x03(\x0b\x32\x16.chartrier.v1.Obstacle\"\xbf\x02\n\x08Obstacle\x12(\n\x04type\x18\x01 \x01(\x0e\x32\x1a.chartrier.v1.ObstacleType\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\x0e\n\x06remedy\x18\x03 \x01(\t\x12\x1a\n\x12originating_agency\x18\x04 \x01(\t\x12\x0f\n\x07rule_id\x18\x05 \x01(\t\x12\x10\n\x08\x65nd_date\x18\x06 \x01(\t\x12\x30\n\x0b\x64\x65\x63lared_by\x18\x07 \x01(\x0b\x32\x1b.chartrier.v1.UnitReference\x12+\n\x06parent\x18\x08 \x01(\x0b\x32\x1b.chartrier.v1.UnitReference\x12\x30\n\x0b\x64\x65scendants\x18\t \x03(\x0b\x32\x1b.chartrier.v1.UnitReference\x12\x18\n\x10\x64\x65scendant_count\x18\n \x01(\x03\"K\n\x0f\x46orecastRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\"K\n\x10\x46orecastResponse\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12)\n\x05lines\x18\x02 \x03(\x0b\x32\x1a.chartrier.v1.ForecastLine\"\x8f\x01\n\x0c\x46orecastLine\x12&\n\x07outlook\x18\x01 \x01(\x0e\x32\x15.chartrier.v1.Outlook\x12\x0c\n\x04year\x18\x02 \x01(\x05\x12\x1a\n\x12originating_agency\x18\x03 \x01(\t\x12\r\n\x05units\x18\x04 \x01(\x03\x12\x0f\n\x07objects\x18\x05 \x01(\x03\x12\r\n\x05\x62ytes\x18\x06 \x01(\x03\"\x10\n\x0eGetLockRequest\"{\n\x0fGetLockResponse\x12\x0c\n\x04held\x18\x01 \x01(\x08\x12\x30\n\x0c\x61\x63quire_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12(\n\x06holder\x18\x03 \x01(\x0b\x32\x18.chartrier.v1.LockHolder\"]\n\nLockHolder\x12\x0e\n\x06tenant\x18\x01 \x01(\x05\x12\x14\n\x0coperation_id\x18\x02 \x01(\t\x12)\n\x04kind\x18\x03 \x01(\x0e\x32\x1b.chartrier.v1.OperationKind*\xca\x03\n\x0cObstacleType\x12\x1d\n\x19OBSTACLE_TYPE_UNSPECIFIED\x10\x00\x12\x16\n\x12OBSTACLE_TYPE_HOLD\x10\x01\x12\x1e\n\x1aOBSTACLE_TYPE_RULE_RUNNING\x10\x02\x12$\n OBSTACLE_TYPE_RULE_WITHOUT_START\x10\x03\x12 \n\x1cOBSTACLE_TYPE_RULE_UNLIMITED\x10\x04\x12\x19\n\x15OBSTACLE_TYPE_NO_RULE\x10\x05\x12\x16\n\x12OBSTACLE_TYPE_KEEP\x10\x06\x12\x1f\n\x1bOBSTACLE_TYPE_IMPLICIT_KEEP\x10\x07\x12\"\n\x1eOBSTACLE_TYPE_KEEP_AND_DESTROY\x10\x08\x12!\n\x1dOBSTACLE_TYPE_NO_FINAL_ACTION\x10\t\x12\x1f\n\x1bOBSTACLE_TYPE_SHARED_PARENT\x10\n\x12\x1d\n\x19OBSTACLE_TYPE_DESCENDANTS\x10\x0b\x12$\n OBSTACLE_TYPE_HIDDEN_DESCENDANTS\x10\x0c\x12\x1a\n\x16OBSTACLE_TYPE_APPROVAL\x10\r*m\n\x07Outlook\x12\x17\n\x13OUTLOOK_UNSPECIFIED\x10\x00\x12\x0f\n\x0bOUTLOOK_DUE\x10\x01\x12\x11\n\rOUTLOOK_LATER\x10\x02\x12\x13\n\x0fOUTLOOK_BLOCKED\x10\x03\x12\x10\n\x0cOUTLOOK_KEPT\x10\x04\x32\xc1\x04\n\x12\x45liminationService\x12Q\n\x07\x41nalyse\x12\x1c.chartrier.v1.AnalyseRequest\x1a\x1d.chartrier.v1.AnalyseResponse\"\t\xea\xe0\x18\x05\n\x01\x05 \x01\x12W\n\tEliminate\x12\x1e.chartrier.v1.EliminateRequest\x1a\x1f.chartrier.v1.EliminateResponse\"\t\xea\xe0\x18\x05\n\x01\x05 \x01\x12r\n\x12PreviewElimination\x12\'.chartrier.v1.PreviewEliminationRequest\x1a(.chartrier.v1.PreviewEliminationResponse\"\t\xea\xe0\x18\x05\n\x01\x05 \x01\x12_\n\x0b\x45xplainUnit\x12 .chartrier.v1.ExplainUnitRequest\x1a!.chartrier.v1.ExplainUnitResponse\"\x0b\xea\xe0\x18\x07\n\x03\x01\x05\x06 \x01\x12U\n\x08\x46orecast\x12\x1d.chartrier.v1.ForecastRequest\x1a\x1e.chartrier.v1.ForecastResponse\"\n\xea\xe0\x18\x06\n\x02\x01\x05 \x01\x12S\n\x07GetLock\x12\x1c.chartrier.v1.GetLockRequest\x1a\x1d.chartrier.v1.GetLockResponse\"\x0b\xea\xe0\x18\x07\n\x05\x01\x03\x04\x05\x07\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1e\x63hartrier/v1/elimination.proto\x12\x0c\x63hartrier.v1\x1a\x1c\x63hartrier/v1/operation.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x1c\x63hartrier/v1/selection.proto\x1a\x17\x63hartrier/v1/unit.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"q\n\x0e\x41nalyseRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x11\n\tthreshold\x18\x03 \x01(\x03\x12\x12\n\nrequest_id\x18\x04 \x01(\t\"=\n\x0f\x41nalyseResponse\x12*\n\toperation\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Operation\"\xc5\x01\n\x10\x45liminateRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x11\n\tthreshold\x18\x03 \x01(\x03\x12\x12\n\nrequest_id\x18\x04 \x01(\t\x12\x1e\n\x16\x64\x65struction_request_id\x18\x05 \x01(\t\x12\x1c\n\x0f\x63onfirmed_units\x18\x06 \x01(\x03H\x00\x88\x01\x01\x42\x12\n\x10_confirmed_units\"?\n\x11\x45liminateResponse\x12*\n\toperation\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Operation\"P\n\x19PreviewEliminationRequest\x12\x33\n\x0b\x65limination\x18\x01 \x01(\x0b\x32\x1e.chartrier.v1.EliminateRequest\"\xcf\x02\n\x1aPreviewEliminationResponse\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12\x10\n\x08selected\x18\x02 \x01(\x03\x12\x11\n\tto_delete\x18\x03 \x01(\x03\x12@\n\x04kept\x18\x04 \x03(\x0b\x32\x32.chartrier.v1.PreviewEliminationResponse.KeptEntry\x12\'\n\x08\x66indings\x18\x05 \x03(\x0b\x32\x15.chartrier.v1.Finding\x12\x15\n\rholding_units\x18\x06 \x01(\x03\x12\x14\n\x0c\x66iling_units\x18\x07 \x01(\x03\x12\x1d\n\x15needing_authorization\x18\x08 \x01(\x03\x12\x1a\n\x12on_pending_request\x18\t \x01(\x03\x1a+\n\tKeptEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\"E\n\x12\x45xplainUnitRequest\x12\x0f\n\x07unit_id\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12\x10\n\x08language\x18\x03 \x01(\t\"\xde\x01\n\x13\x45xplainUnitResponse\x12)\n\x04unit\x18\x01 \x01(\x0b\x32\x1b.chartrier.v1.UnitReference\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\x12&\n\x07verdict\x18\x03 \x01(\x0b\x32\x15.chartrier.v1.Verdict\x12\x13\n\x0b\x64\x65stroyable\x18\x04 \x01(\x08\x12\x15\n\rearliest_date\x18\x05 \x01(\t\x12\x0f\n\x07summary\x18\x06 \x01(\t\x12)\n\tobstacles\x18\x07 \x03(\x0b\x32\x16.chartrier.v1.Obstacle\"\xbf\x02\n\x08Obstacle\x12(\n\x04type\x18\x01 \x01(\x0e\x32\x1a.chartrier.v1.ObstacleType\x12\x0f\n\x07message\x18\x02 \x01(\t\x12\x0e\n\x06remedy\x18\x03 \x01(\t\x12\x1a\n\x12originating_agency\x18\x04 \x01(\t\x12\x0f\n\x07rule_id\x18\x05 \x01(\t\x12\x10\n\x08\x65nd_date\x18\x06 \x01(\t\x12\x30\n\x0b\x64\x65\x63lared_by\x18\x07 \x01(\x0b\x32\x1b.chartrier.v1.UnitReference\x12+\n\x06parent\x18\x08 \x01(\x0b\x32\x1b.chartrier.v1.UnitReference\x12\x30\n\x0b\x64\x65scendants\x18\t \x03(\x0b\x32\x1b.chartrier.v1.UnitReference\x12\x18\n\x10\x64\x65scendant_count\x18\n \x01(\x03\"K\n\x0f\x46orecastRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x0c\n\x04\x64\x61te\x18\x02 \x01(\t\"K\n\x10\x46orecastResponse\x12\x0c\n\x04\x64\x61te\x18\x01 \x01(\t\x12)\n\x05lines\x18\x02 \x03(\x0b\x32\x1a.chartrier.v1.ForecastLine\"\x8f\x01\n\x0c\x46orecastLine\x12&\n\x07outlook\x18\x01 \x01(\x0e\x32\x15.chartrier.v1.Outlook\x12\x0c\n\x04year\x18\x02 \x01(\x05\x12\x1a\n\x12originating_agency\x18\x03 \x01(\t\x12\r\n\x05units\x18\x04 \x01(\x03\x12\x0f\n\x07objects\x18\x05 \x01(\x03\x12\r\n\x05\x62ytes\x18\x06 \x01(\x03\"\x10\n\x0eGetLockRequest\"{\n\x0fGetLockResponse\x12\x0c\n\x04held\x18\x01 \x01(\x08\x12\x30\n\x0c\x61\x63quire_time\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12(\n\x06holder\x18\x03 \x01(\x0b\x32\x18.chartrier.v1.LockHolder\"]\n\nLockHolder\x12\x0e\n\x06tenant\x18\x01 \x01(\x05\x12\x14\n\x0coperation_id\x18\x02 \x01(\t\x12)\n\x04kind\x18\x03 \x01(\x0e\x32\x1b.chartrier.v1.OperationKind*\xe5\x03\n\x0cObstacleType\x12\x1d\n\x19OBSTACLE_TYPE_UNSPECIFIED\x10\x00\x12\x16\n\x12OBSTACLE_TYPE_HOLD\x10\x01\x12\x1e\n\x1aOBSTACLE_TYPE_RULE_RUNNING\x10\x02\x12$\n OBSTACLE_TYPE_RULE_WITHOUT_START\x10\x03\x12 \n\x1cOBSTACLE_TYPE_RULE_UNLIMITED\x10\x04\x12\x19\n\x15OBSTACLE_TYPE_NO_RULE\x10\x05\x12\x16\n\x12OBSTACLE_TYPE_KEEP\x10\x06\x12\x1f\n\x1bOBSTACLE_TYPE_IMPLICIT_KEEP\x10\x07\x12\"\n\x1eOBSTACLE_TYPE_KEEP_AND_DESTROY\x10\x08\x12!\n\x1dOBSTACLE_TYPE_NO_FINAL_ACTION\x10\t\x12\x1f\n\x1bOBSTACLE_TYPE_SHARED_PARENT\x10\n\x12\x1d\n\x19OBSTACLE_TYPE_DESCENDANTS\x10\x0b\x12$\n OBSTACLE_TYPE_HIDDEN_DESCENDANTS\x10\x0c\x12\x1a\n\x16OBSTACLE_TYPE_APPROVAL\x10\r\x12\x19\n\x15OBSTACLE_TYPE_REFUSED\x10\x0e*m\n\x07Outlook\x12\x17\n\x13OUTLOOK_UNSPECIFIED\x10\x00\x12\x0f\n\x0bOUTLOOK_DUE\x10\x01\x12\x11\n\rOUTLOOK_LATER\x10\x02\x12\x13\n\x0fOUTLOOK_BLOCKED\x10\x03\x12\x10\n\x0cOUTLOOK_KEPT\x10\x04\x32\xc1\x04\n\x12\x45liminationService\x12Q\n\x07\x41nalyse\x12\x1c.chartrier.v1.AnalyseRequest\x1a\x1d.chartrier.v1.AnalyseResponse\"\t\xea\xe0\x18\x05\n\x01\x05 \x01\x12W\n\tEliminate\x12\x1e.chartrier.v1.EliminateRequest\x1a\x1f.chartrier.v1.EliminateResponse\"\t\xea\xe0\x18\x05\n\x01\x05 \x01\x12r\n\x12PreviewElimination\x12\'.chartrier.v1.PreviewEliminationRequest\x1a(.chartrier.v1.PreviewEliminationResponse\"\t\xea\xe0\x18\x05\n\x01\x05 \x01\x12_\n\x0b\x45xplainUnit\x12 .chartrier.v1.ExplainUnitRequest\x1a!.chartrier.v1.ExplainUnitResponse\"\x0b\xea\xe0\x18\x07\n\x03\x01\x05\x06 \x01\x12U\n\x08\x46orecast\x12\x1d.chartrier.v1.ForecastRequest\x1a\x1e.chartrier.v1.ForecastResponse\"\n\xea\xe0\x18\x06\n\x02\x01\x05 \x01\x12S\n\x07GetLock\x12\x1c.chartrier.v1.GetLockRequest\x1a\x1d.chartrier.v1.GetLockResponse\"\x0b\xea\xe0\x18\x07\n\x05\x01\x03\x04\x05\x07\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -51,42 +51,42 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ELIMINATIONSERVICE'].methods_by_name['Forecast']._serialized_options = b'\352\340\030\006\n\002\001\005 \001'
   _globals['_ELIMINATIONSERVICE'].methods_by_name['GetLock']._loaded_options = None
   _globals['_ELIMINATIONSERVICE'].methods_by_name['GetLock']._serialized_options = b'\352\340\030\007\n\005\001\003\004\005\007'
-  _globals['_OBSTACLETYPE']._serialized_start=2093
-  _globals['_OBSTACLETYPE']._serialized_end=2551
-  _globals['_OUTLOOK']._serialized_start=2553
-  _globals['_OUTLOOK']._serialized_end=2662
+  _globals['_OBSTACLETYPE']._serialized_start=2247
+  _globals['_OBSTACLETYPE']._serialized_end=2732
+  _globals['_OUTLOOK']._serialized_start=2734
+  _globals['_OUTLOOK']._serialized_end=2843
   _globals['_ANALYSEREQUEST']._serialized_start=227
   _globals['_ANALYSEREQUEST']._serialized_end=340
   _globals['_ANALYSERESPONSE']._serialized_start=342
   _globals['_ANALYSERESPONSE']._serialized_end=403
   _globals['_ELIMINATEREQUEST']._serialized_start=406
-  _globals['_ELIMINATEREQUEST']._serialized_end=553
-  _globals['_ELIMINATERESPONSE']._serialized_start=555
-  _globals['_ELIMINATERESPONSE']._serialized_end=618
-  _globals['_PREVIEWELIMINATIONREQUEST']._serialized_start=620
-  _globals['_PREVIEWELIMINATIONREQUEST']._serialized_end=700
-  _globals['_PREVIEWELIMINATIONRESPONSE']._serialized_start=703
-  _globals['_PREVIEWELIMINATIONRESPONSE']._serialized_end=934
-  _globals['_PREVIEWELIMINATIONRESPONSE_KEPTENTRY']._serialized_start=891
-  _globals['_PREVIEWELIMINATIONRESPONSE_KEPTENTRY']._serialized_end=934
-  _globals['_EXPLAINUNITREQUEST']._serialized_start=936
-  _globals['_EXPLAINUNITREQUEST']._serialized_end=1005
-  _globals['_EXPLAINUNITRESPONSE']._serialized_start=1008
-  _globals['_EXPLAINUNITRESPONSE']._serialized_end=1230
-  _globals['_OBSTACLE']._serialized_start=1233
-  _globals['_OBSTACLE']._serialized_end=1552
-  _globals['_FORECASTREQUEST']._serialized_start=1554
-  _globals['_FORECASTREQUEST']._serialized_end=1629
-  _globals['_FORECASTRESPONSE']._serialized_start=1631
-  _globals['_FORECASTRESPONSE']._serialized_end=1706
-  _globals['_FORECASTLINE']._serialized_start=1709
-  _globals['_FORECASTLINE']._serialized_end=1852
-  _globals['_GETLOCKREQUEST']._serialized_start=1854
-  _globals['_GETLOCKREQUEST']._serialized_end=1870
-  _globals['_GETLOCKRESPONSE']._serialized_start=1872
-  _globals['_GETLOCKRESPONSE']._serialized_end=1995
-  _globals['_LOCKHOLDER']._serialized_start=1997
-  _globals['_LOCKHOLDER']._serialized_end=2090
-  _globals['_ELIMINATIONSERVICE']._serialized_start=2665
-  _globals['_ELIMINATIONSERVICE']._serialized_end=3242
+  _globals['_ELIMINATEREQUEST']._serialized_end=603
+  _globals['_ELIMINATERESPONSE']._serialized_start=605
+  _globals['_ELIMINATERESPONSE']._serialized_end=668
+  _globals['_PREVIEWELIMINATIONREQUEST']._serialized_start=670
+  _globals['_PREVIEWELIMINATIONREQUEST']._serialized_end=750
+  _globals['_PREVIEWELIMINATIONRESPONSE']._serialized_start=753
+  _globals['_PREVIEWELIMINATIONRESPONSE']._serialized_end=1088
+  _globals['_PREVIEWELIMINATIONRESPONSE_KEPTENTRY']._serialized_start=1045
+  _globals['_PREVIEWELIMINATIONRESPONSE_KEPTENTRY']._serialized_end=1088
+  _globals['_EXPLAINUNITREQUEST']._serialized_start=1090
+  _globals['_EXPLAINUNITREQUEST']._serialized_end=1159
+  _globals['_EXPLAINUNITRESPONSE']._serialized_start=1162
+  _globals['_EXPLAINUNITRESPONSE']._serialized_end=1384
+  _globals['_OBSTACLE']._serialized_start=1387
+  _globals['_OBSTACLE']._serialized_end=1706
+  _globals['_FORECASTREQUEST']._serialized_start=1708
+  _globals['_FORECASTREQUEST']._serialized_end=1783
+  _globals['_FORECASTRESPONSE']._serialized_start=1785
+  _globals['_FORECASTRESPONSE']._serialized_end=1860
+  _globals['_FORECASTLINE']._serialized_start=1863
+  _globals['_FORECASTLINE']._serialized_end=2006
+  _globals['_GETLOCKREQUEST']._serialized_start=2008
+  _globals['_GETLOCKREQUEST']._serialized_end=2024
+  _globals['_GETLOCKRESPONSE']._serialized_start=2026
+  _globals['_GETLOCKRESPONSE']._serialized_end=2149
+  _globals['_LOCKHOLDER']._serialized_start=2151
+  _globals['_LOCKHOLDER']._serialized_end=2244
+  _globals['_ELIMINATIONSERVICE']._serialized_start=2846
+  _globals['_ELIMINATIONSERVICE']._serialized_end=3423
 # @@protoc_insertion_point(module_scope)

@@ -50,6 +50,8 @@ class _ObstacleTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Obstacle
     OBSTACLE_TYPE_HIDDEN_DESCENDANTS: _ObstacleType.ValueType  # 12
     """Descendants that the access contract hides must be kept."""
     OBSTACLE_TYPE_APPROVAL: _ObstacleType.ValueType  # 13
+    OBSTACLE_TYPE_REFUSED: _ObstacleType.ValueType  # 14
+    """Its destruction was refused, so it can go only under a later, approved request."""
 
 class ObstacleType(_ObstacleType, metaclass=_ObstacleTypeEnumTypeWrapper): ...
 
@@ -73,6 +75,8 @@ OBSTACLE_TYPE_DESCENDANTS: ObstacleType.ValueType  # 11
 OBSTACLE_TYPE_HIDDEN_DESCENDANTS: ObstacleType.ValueType  # 12
 """Descendants that the access contract hides must be kept."""
 OBSTACLE_TYPE_APPROVAL: ObstacleType.ValueType  # 13
+OBSTACLE_TYPE_REFUSED: ObstacleType.ValueType  # 14
+"""Its destruction was refused, so it can go only under a later, approved request."""
 Global___ObstacleType: _TypeAlias = ObstacleType  # noqa: Y015
 
 class _Outlook:
@@ -163,12 +167,17 @@ class EliminateRequest(_message.Message):
     THRESHOLD_FIELD_NUMBER: _builtins.int
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     DESTRUCTION_REQUEST_ID_FIELD_NUMBER: _builtins.int
+    CONFIRMED_UNITS_FIELD_NUMBER: _builtins.int
     date: _builtins.str
     threshold: _builtins.int
     """The most units to accept. Zero for the platform's limit; past that limit it ends WARNING."""
     request_id: _builtins.str
     destruction_request_id: _builtins.str
-    """An approved request. No unit outside its list is touched, nor one that has gained objects."""
+    """An approved request. No unit outside its list is touched, nor one that no longer matches its line."""
+    confirmed_units: _builtins.int
+    """The `to_delete` of the preview that was agreed to. The operation ends KO if more would go when it
+    starts, and no unit that would have stayed then goes later.
+    """
     @_builtins.property
     def selection(self) -> _selection_pb2.Selection:
         """Frozen when the operation starts. Under a destruction request it is optional, and only narrows."""
@@ -181,12 +190,15 @@ class EliminateRequest(_message.Message):
         threshold: _builtins.int = ...,
         request_id: _builtins.str = ...,
         destruction_request_id: _builtins.str = ...,
+        confirmed_units: _builtins.int | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["selection", b"selection"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_confirmed_units", b"_confirmed_units", "confirmed_units", b"confirmed_units", "selection", b"selection"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "destruction_request_id", b"destruction_request_id", "request_id", b"request_id", "selection", b"selection", "threshold", b"threshold"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_confirmed_units", b"_confirmed_units", "confirmed_units", b"confirmed_units", "date", b"date", "destruction_request_id", b"destruction_request_id", "request_id", b"request_id", "selection", b"selection", "threshold", b"threshold"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__confirmed_units: _TypeAlias = _typing.Literal["confirmed_units"]  # noqa: Y015
+    _WhichOneofArgType__confirmed_units: _TypeAlias = _typing.Literal["_confirmed_units", b"_confirmed_units"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__confirmed_units) -> _WhichOneofReturnType__confirmed_units | None: ...
 
 Global___EliminateRequest: _TypeAlias = EliminateRequest  # noqa: Y015
 
@@ -261,10 +273,21 @@ class PreviewEliminationResponse(_message.Message):
     TO_DELETE_FIELD_NUMBER: _builtins.int
     KEPT_FIELD_NUMBER: _builtins.int
     FINDINGS_FIELD_NUMBER: _builtins.int
+    HOLDING_UNITS_FIELD_NUMBER: _builtins.int
+    FILING_UNITS_FIELD_NUMBER: _builtins.int
+    NEEDING_AUTHORIZATION_FIELD_NUMBER: _builtins.int
+    ON_PENDING_REQUEST_FIELD_NUMBER: _builtins.int
     date: _builtins.str
     """The day that was judged on."""
     selected: _builtins.int
     to_delete: _builtins.int
+    holding_units: _builtins.int
+    """Among those that would be deleted: the units of a holding scheme, those of a filing plan, those to
+    which `NeedAuthorization` applies, and those on a request that still awaits a decision.
+    """
+    filing_units: _builtins.int
+    needing_authorization: _builtins.int
+    on_pending_request: _builtins.int
     @_builtins.property
     def kept(self) -> _containers.ScalarMap[_builtins.str, _builtins.int]:
         """The others, under the names by which an elimination counts them: `keep`, `conflict` and so on."""
@@ -283,10 +306,14 @@ class PreviewEliminationResponse(_message.Message):
         to_delete: _builtins.int = ...,
         kept: _abc.Mapping[_builtins.str, _builtins.int] | None = ...,
         findings: _abc.Iterable[_operation_pb2.Finding] | None = ...,
+        holding_units: _builtins.int = ...,
+        filing_units: _builtins.int = ...,
+        needing_authorization: _builtins.int = ...,
+        on_pending_request: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "findings", b"findings", "kept", b"kept", "selected", b"selected", "to_delete", b"to_delete"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["date", b"date", "filing_units", b"filing_units", "findings", b"findings", "holding_units", b"holding_units", "kept", b"kept", "needing_authorization", b"needing_authorization", "on_pending_request", b"on_pending_request", "selected", b"selected", "to_delete", b"to_delete"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -332,7 +359,7 @@ class ExplainUnitResponse(_message.Message):
     date: _builtins.str
     destroyable: _builtins.bool
     """On that day, an elimination of the unit with its descendants would delete it, given any
-    approval that the tenant requires.
+    approval that the tenant or a refusal requires.
     """
     earliest_date: _builtins.str
     """The first day on which that is so. Empty if it never will be, as things stand."""
@@ -381,7 +408,7 @@ class Obstacle(_message.Message):
     type: Global___ObstacleType.ValueType
     message: _builtins.str
     remedy: _builtins.str
-    """What would clear it."""
+    """What to do about it, which is never to shed a protection."""
     originating_agency: _builtins.str
     """Whose rule or final action it is."""
     rule_id: _builtins.str

@@ -82,12 +82,13 @@ class EliminationServiceServicer:
 
     def Eliminate(self, request, context):
         """Deletes, from the leaves up, each selected unit that is DESTROY at the instant of its deletion:
-        a protection acknowledged while this runs still counts. Any unit left, or an empty selection,
-        makes it WARNING. It is KO with nothing deleted if the day is still to come, the threshold is
-        passed, an id is unknown or the platform lock is taken. The report names each selected unit
-        once, after a cancel too. Counts `units`, and of those `deleted`, `keep`, `conflict`,
-        `has_children`, `approval_required`, `changed_since_approval`, `not_reached` and `already_gone`;
-        then `object_groups_deleted`, `object_groups_detached`, `objects_deleted` and `bytes_deleted`.
+        a protection accepted while this runs still counts. Any unit left, or an empty selection,
+        makes it WARNING. It is KO with nothing deleted if the day is still to come, the threshold or
+        `confirmed_units` is passed, an id is unknown or the platform lock is taken. The report names
+        each selected unit once, after a cancel too. Counts `units`, and of those `deleted`, `keep`,
+        `conflict`, `has_children`, `approval_required`, `refused`, `changed_since_approval`,
+        `change_pending`, `not_reached` and `already_gone`; then `object_groups_deleted`,
+        `object_groups_detached`, `objects_deleted` and `bytes_deleted`.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -103,7 +104,7 @@ class EliminationServiceServicer:
 
     def ExplainUnit(self, request, context):
         """Says in plain words why a unit can or cannot be destroyed on a day, when it could be, and what
-        would clear the way. Units that the access contract hides count, and are never named.
+        to do about it. Units that the access contract hides count, and are never named.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -23,12 +23,13 @@ class EliminationServiceStub:
     """
     Eliminate: _grpc.UnaryUnaryMultiCallable[_elimination_pb2.EliminateRequest, _elimination_pb2.EliminateResponse]
     """Deletes, from the leaves up, each selected unit that is DESTROY at the instant of its deletion:
-    a protection acknowledged while this runs still counts. Any unit left, or an empty selection,
-    makes it WARNING. It is KO with nothing deleted if the day is still to come, the threshold is
-    passed, an id is unknown or the platform lock is taken. The report names each selected unit
-    once, after a cancel too. Counts `units`, and of those `deleted`, `keep`, `conflict`,
-    `has_children`, `approval_required`, `changed_since_approval`, `not_reached` and `already_gone`;
-    then `object_groups_deleted`, `object_groups_detached`, `objects_deleted` and `bytes_deleted`.
+    a protection accepted while this runs still counts. Any unit left, or an empty selection,
+    makes it WARNING. It is KO with nothing deleted if the day is still to come, the threshold or
+    `confirmed_units` is passed, an id is unknown or the platform lock is taken. The report names
+    each selected unit once, after a cancel too. Counts `units`, and of those `deleted`, `keep`,
+    `conflict`, `has_children`, `approval_required`, `refused`, `changed_since_approval`,
+    `change_pending`, `not_reached` and `already_gone`; then `object_groups_deleted`,
+    `object_groups_detached`, `objects_deleted` and `bytes_deleted`.
     """
     PreviewElimination: _grpc.UnaryUnaryMultiCallable[_elimination_pb2.PreviewEliminationRequest, _elimination_pb2.PreviewEliminationResponse]
     """Counts what `Eliminate` would delete if it ran now, children and approval considered. Changes
@@ -36,7 +37,7 @@ class EliminationServiceStub:
     """
     ExplainUnit: _grpc.UnaryUnaryMultiCallable[_elimination_pb2.ExplainUnitRequest, _elimination_pb2.ExplainUnitResponse]
     """Says in plain words why a unit can or cannot be destroyed on a day, when it could be, and what
-    would clear the way. Units that the access contract hides count, and are never named.
+    to do about it. Units that the access contract hides count, and are never named.
     """
     Forecast: _grpc.UnaryUnaryMultiCallable[_elimination_pb2.ForecastRequest, _elimination_pb2.ForecastResponse]
     """Counts the units and bytes whose verdict becomes DESTROY, by year and agency, if rules, holds and
@@ -70,12 +71,13 @@ class EliminationServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _grpc.ServicerContext,
     ) -> _elimination_pb2.EliminateResponse:
         """Deletes, from the leaves up, each selected unit that is DESTROY at the instant of its deletion:
-        a protection acknowledged while this runs still counts. Any unit left, or an empty selection,
-        makes it WARNING. It is KO with nothing deleted if the day is still to come, the threshold is
-        passed, an id is unknown or the platform lock is taken. The report names each selected unit
-        once, after a cancel too. Counts `units`, and of those `deleted`, `keep`, `conflict`,
-        `has_children`, `approval_required`, `changed_since_approval`, `not_reached` and `already_gone`;
-        then `object_groups_deleted`, `object_groups_detached`, `objects_deleted` and `bytes_deleted`.
+        a protection accepted while this runs still counts. Any unit left, or an empty selection,
+        makes it WARNING. It is KO with nothing deleted if the day is still to come, the threshold or
+        `confirmed_units` is passed, an id is unknown or the platform lock is taken. The report names
+        each selected unit once, after a cancel too. Counts `units`, and of those `deleted`, `keep`,
+        `conflict`, `has_children`, `approval_required`, `refused`, `changed_since_approval`,
+        `change_pending`, `not_reached` and `already_gone`; then `object_groups_deleted`,
+        `object_groups_detached`, `objects_deleted` and `bytes_deleted`.
         """
 
     @_abc_1.abstractmethod
@@ -95,7 +97,7 @@ class EliminationServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _grpc.ServicerContext,
     ) -> _elimination_pb2.ExplainUnitResponse:
         """Says in plain words why a unit can or cannot be destroyed on a day, when it could be, and what
-        would clear the way. Units that the access contract hides count, and are never named.
+        to do about it. Units that the access contract hides count, and are never named.
         """
 
     @_abc_1.abstractmethod

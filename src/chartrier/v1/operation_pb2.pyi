@@ -21,6 +21,27 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _InterventionType:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _InterventionTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_InterventionType.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    INTERVENTION_TYPE_UNSPECIFIED: _InterventionType.ValueType  # 0
+    INTERVENTION_TYPE_PAUSE: _InterventionType.ValueType  # 1
+    INTERVENTION_TYPE_RESUME: _InterventionType.ValueType  # 2
+    INTERVENTION_TYPE_CANCEL: _InterventionType.ValueType  # 3
+    INTERVENTION_TYPE_ERASE_FINDINGS: _InterventionType.ValueType  # 4
+
+class InterventionType(_InterventionType, metaclass=_InterventionTypeEnumTypeWrapper): ...
+
+INTERVENTION_TYPE_UNSPECIFIED: InterventionType.ValueType  # 0
+INTERVENTION_TYPE_PAUSE: InterventionType.ValueType  # 1
+INTERVENTION_TYPE_RESUME: InterventionType.ValueType  # 2
+INTERVENTION_TYPE_CANCEL: InterventionType.ValueType  # 3
+INTERVENTION_TYPE_ERASE_FINDINGS: InterventionType.ValueType  # 4
+Global___InterventionType: _TypeAlias = InterventionType  # noqa: Y015
+
 class _OperationKind:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -54,6 +75,9 @@ class _OperationKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Operati
     OPERATION_KIND_ELIMINATION: _OperationKind.ValueType  # 41
     OPERATION_KIND_REQUEST_DESTRUCTION: _OperationKind.ValueType  # 42
     OPERATION_KIND_RECORD_DECISION: _OperationKind.ValueType  # 43
+    OPERATION_KIND_WITHDRAW_REQUEST: _OperationKind.ValueType  # 44
+    OPERATION_KIND_ERASE_FINDINGS: _OperationKind.ValueType  # 50
+    """In the service that keeps the operation whose findings were erased."""
 
 class OperationKind(_OperationKind, metaclass=_OperationKindEnumTypeWrapper): ...
 
@@ -84,6 +108,9 @@ OPERATION_KIND_ANALYSIS: OperationKind.ValueType  # 40
 OPERATION_KIND_ELIMINATION: OperationKind.ValueType  # 41
 OPERATION_KIND_REQUEST_DESTRUCTION: OperationKind.ValueType  # 42
 OPERATION_KIND_RECORD_DECISION: OperationKind.ValueType  # 43
+OPERATION_KIND_WITHDRAW_REQUEST: OperationKind.ValueType  # 44
+OPERATION_KIND_ERASE_FINDINGS: OperationKind.ValueType  # 50
+"""In the service that keeps the operation whose findings were erased."""
 Global___OperationKind: _TypeAlias = OperationKind  # noqa: Y015
 
 class _OperationState:
@@ -172,7 +199,7 @@ class _ReportStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ReportSt
     REPORT_STATUS_APPROVAL_REQUIRED: _ReportStatus.ValueType  # 6
     """The tenant requires an approval for this unit, and the elimination had none."""
     REPORT_STATUS_CHANGED_SINCE_APPROVAL: _ReportStatus.ValueType  # 7
-    """The unit has gained objects since its destruction was requested."""
+    """The unit's appraisal rules, due date or objects are no longer those of its line on the list."""
     REPORT_STATUS_NOT_REACHED: _ReportStatus.ValueType  # 8
     """The elimination was cancelled, or could not go on, before it reached this unit."""
     REPORT_STATUS_ALREADY_GONE: _ReportStatus.ValueType  # 9
@@ -183,6 +210,10 @@ class _ReportStatusEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ReportSt
     """The unit was already as asked."""
     REPORT_STATUS_ESCAPES_HOLD: _ReportStatus.ValueType  # 12
     """The hold does not reach this descendant, which blocks it or declares the same rule."""
+    REPORT_STATUS_REFUSED: _ReportStatus.ValueType  # 13
+    """Its destruction was refused, and the elimination had no later approval."""
+    REPORT_STATUS_CHANGE_PENDING: _ReportStatus.ValueType  # 14
+    """A hold, an edit or a move that bears on the unit has been accepted, and is paused or FATAL."""
 
 class ReportStatus(_ReportStatus, metaclass=_ReportStatusEnumTypeWrapper): ...
 
@@ -197,7 +228,7 @@ REPORT_STATUS_PARTIAL_DETACHMENT: ReportStatus.ValueType  # 5
 REPORT_STATUS_APPROVAL_REQUIRED: ReportStatus.ValueType  # 6
 """The tenant requires an approval for this unit, and the elimination had none."""
 REPORT_STATUS_CHANGED_SINCE_APPROVAL: ReportStatus.ValueType  # 7
-"""The unit has gained objects since its destruction was requested."""
+"""The unit's appraisal rules, due date or objects are no longer those of its line on the list."""
 REPORT_STATUS_NOT_REACHED: ReportStatus.ValueType  # 8
 """The elimination was cancelled, or could not go on, before it reached this unit."""
 REPORT_STATUS_ALREADY_GONE: ReportStatus.ValueType  # 9
@@ -208,6 +239,10 @@ REPORT_STATUS_UNCHANGED: ReportStatus.ValueType  # 11
 """The unit was already as asked."""
 REPORT_STATUS_ESCAPES_HOLD: ReportStatus.ValueType  # 12
 """The hold does not reach this descendant, which blocks it or declares the same rule."""
+REPORT_STATUS_REFUSED: ReportStatus.ValueType  # 13
+"""Its destruction was refused, and the elimination had no later approval."""
+REPORT_STATUS_CHANGE_PENDING: ReportStatus.ValueType  # 14
+"""A hold, an edit or a move that bears on the unit has been accepted, and is paused or FATAL."""
 Global___ReportStatus: _TypeAlias = ReportStatus  # noqa: Y015
 
 @_typing.final
@@ -275,6 +310,7 @@ class Operation(_message.Message):
     REQUEST_ID_FIELD_NUMBER: _builtins.int
     DRY_RUN_FIELD_NUMBER: _builtins.int
     SUBJECTS_FIELD_NUMBER: _builtins.int
+    INTERVENTIONS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Starts with the name of the service that keeps it, then a hyphen."""
     kind: Global___OperationKind.ValueType
@@ -308,6 +344,10 @@ class Operation(_message.Message):
     def subjects(self) -> _containers.ScalarMap[_builtins.str, _builtins.str]:
         """The ids, codes and days that it was about, by name: `date`, `analysis_id` and so on."""
 
+    @_builtins.property
+    def interventions(self) -> _containers.RepeatedCompositeFieldContainer[Global___Intervention]:
+        """Oldest first. A list leaves out the erasures."""
+
     def __init__(
         self,
         *,
@@ -326,14 +366,47 @@ class Operation(_message.Message):
         request_id: _builtins.str = ...,
         dry_run: _builtins.bool = ...,
         subjects: _abc.Mapping[_builtins.str, _builtins.str] | None = ...,
+        interventions: _abc.Iterable[Global___Intervention] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["create_time", b"create_time", "end_time", b"end_time", "progress", b"progress"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_contract_id", b"access_contract_id", "caller", b"caller", "counts", b"counts", "create_time", b"create_time", "dry_run", b"dry_run", "end_time", b"end_time", "finding_count", b"finding_count", "findings", b"findings", "id", b"id", "kind", b"kind", "outcome", b"outcome", "progress", b"progress", "request_id", b"request_id", "state", b"state", "subjects", b"subjects"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["access_contract_id", b"access_contract_id", "caller", b"caller", "counts", b"counts", "create_time", b"create_time", "dry_run", b"dry_run", "end_time", b"end_time", "finding_count", b"finding_count", "findings", b"findings", "id", b"id", "interventions", b"interventions", "kind", b"kind", "outcome", b"outcome", "progress", b"progress", "request_id", b"request_id", "state", b"state", "subjects", b"subjects"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Operation: _TypeAlias = Operation  # noqa: Y015
+
+@_typing.final
+class Intervention(_message.Message):
+    """Who asked to pause, resume or cancel an operation, or to erase its findings."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TYPE_FIELD_NUMBER: _builtins.int
+    CALLER_FIELD_NUMBER: _builtins.int
+    APPLICATION_FIELD_NUMBER: _builtins.int
+    TIME_FIELD_NUMBER: _builtins.int
+    type: Global___InterventionType.ValueType
+    caller: _builtins.str
+    application: _builtins.str
+    """The one that acted for the caller, if any did."""
+    @_builtins.property
+    def time(self) -> _timestamp_pb2.Timestamp: ...
+    def __init__(
+        self,
+        *,
+        type: Global___InterventionType.ValueType = ...,
+        caller: _builtins.str = ...,
+        application: _builtins.str = ...,
+        time: _timestamp_pb2.Timestamp | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["time", b"time"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["application", b"application", "caller", b"caller", "time", b"time", "type", b"type"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Intervention: _TypeAlias = Intervention  # noqa: Y015
 
 @_typing.final
 class Progress(_message.Message):

@@ -140,8 +140,9 @@ class OperationServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def StreamReport(self, request, context):
-        """Sends what an elimination, an edit, a hold or a move did to each unit and object group; other
-        kinds have an empty report. Fails with FAILED_PRECONDITION until the operation has completed.
+        """Sends what an elimination, an edit, a hold or a move did to each unit and object group, or the
+        lines that a decision left out; other kinds have an empty report. Fails with FAILED_PRECONDITION
+        until the operation has completed.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -149,7 +150,8 @@ class OperationServiceServicer:
 
     def EraseFindings(self, request, context):
         """Erases the messages and values of a COMPLETED operation's findings, which may quote a refused
-        file. Their codes and salted digests stay, so the logbook still verifies.
+        file. Their codes and salted digests stay, so the logbook still verifies. The erasure is itself
+        an operation of the logbook.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -157,6 +159,7 @@ class OperationServiceServicer:
 
     def VerifyLogbook(self, request, context):
         """Recomputes the hash chain of this service's completed operations, with their findings and reports.
+        Elimination also checks its destruction requests, their lists and their decisions against it.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -39,15 +39,19 @@ class OperationServiceStub:
     in its report. One that is past its point of no return completes as if it had not been asked.
     """
     StreamReport: _grpc.UnaryStreamMultiCallable[_operation_pb2.StreamReportRequest, _operation_pb2.StreamReportResponse]
-    """Sends what an elimination, an edit, a hold or a move did to each unit and object group; other
-    kinds have an empty report. Fails with FAILED_PRECONDITION until the operation has completed.
+    """Sends what an elimination, an edit, a hold or a move did to each unit and object group, or the
+    lines that a decision left out; other kinds have an empty report. Fails with FAILED_PRECONDITION
+    until the operation has completed.
     """
     EraseFindings: _grpc.UnaryUnaryMultiCallable[_operation_pb2.EraseFindingsRequest, _operation_pb2.EraseFindingsResponse]
     """Erases the messages and values of a COMPLETED operation's findings, which may quote a refused
-    file. Their codes and salted digests stay, so the logbook still verifies.
+    file. Their codes and salted digests stay, so the logbook still verifies. The erasure is itself
+    an operation of the logbook.
     """
     VerifyLogbook: _grpc.UnaryUnaryMultiCallable[_operation_pb2.VerifyLogbookRequest, _operation_pb2.VerifyLogbookResponse]
-    """Recomputes the hash chain of this service's completed operations, with their findings and reports."""
+    """Recomputes the hash chain of this service's completed operations, with their findings and reports.
+    Elimination also checks its destruction requests, their lists and their decisions against it.
+    """
 
 class OperationServiceServicer(metaclass=_abc_1.ABCMeta):
     """Each of the four services serves this for its own operations. Together they are the logbook.
@@ -116,8 +120,9 @@ class OperationServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _operation_pb2.StreamReportRequest,
         context: _grpc.ServicerContext,
     ) -> _abc.Iterator[_operation_pb2.StreamReportResponse]:
-        """Sends what an elimination, an edit, a hold or a move did to each unit and object group; other
-        kinds have an empty report. Fails with FAILED_PRECONDITION until the operation has completed.
+        """Sends what an elimination, an edit, a hold or a move did to each unit and object group, or the
+        lines that a decision left out; other kinds have an empty report. Fails with FAILED_PRECONDITION
+        until the operation has completed.
         """
 
     @_abc_1.abstractmethod
@@ -127,7 +132,8 @@ class OperationServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _grpc.ServicerContext,
     ) -> _operation_pb2.EraseFindingsResponse:
         """Erases the messages and values of a COMPLETED operation's findings, which may quote a refused
-        file. Their codes and salted digests stay, so the logbook still verifies.
+        file. Their codes and salted digests stay, so the logbook still verifies. The erasure is itself
+        an operation of the logbook.
         """
 
     @_abc_1.abstractmethod
@@ -136,6 +142,8 @@ class OperationServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _operation_pb2.VerifyLogbookRequest,
         context: _grpc.ServicerContext,
     ) -> _operation_pb2.VerifyLogbookResponse:
-        """Recomputes the hash chain of this service's completed operations, with their findings and reports."""
+        """Recomputes the hash chain of this service's completed operations, with their findings and reports.
+        Elimination also checks its destruction requests, their lists and their decisions against it.
+        """
 
 def add_OperationServiceServicer_to_server(servicer: OperationServiceServicer, server: _grpc.Server) -> None: ...

@@ -25,15 +25,15 @@ _sym_db = _symbol_database.Default()
 from chartrier.v1 import retention_pb2 as chartrier_dot_v1_dot_retention__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x63hartrier/v1/tenant.proto\x12\x0c\x63hartrier.v1\x1a\x1c\x63hartrier/v1/retention.proto\"o\n\x0eTenantSettings\x12,\n\x08\x61pproval\x18\x01 \x01(\x0e\x32\x1a.chartrier.v1.ApprovalMode\x12/\n\rdefault_rules\x18\x02 \x01(\x0b\x32\x18.chartrier.v1.Management*\x7f\n\x0c\x41pprovalMode\x12\x1d\n\x19\x41PPROVAL_MODE_UNSPECIFIED\x10\x00\x12\x17\n\x13\x41PPROVAL_MODE_NEVER\x10\x01\x12\x1d\n\x19\x41PPROVAL_MODE_WHEN_NEEDED\x10\x02\x12\x18\n\x14\x41PPROVAL_MODE_ALWAYS\x10\x03\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19\x63hartrier/v1/tenant.proto\x12\x0c\x63hartrier.v1\x1a\x1c\x63hartrier/v1/retention.proto\"\xa7\x01\n\x0eTenantSettings\x12,\n\x08\x61pproval\x18\x01 \x01(\x0e\x32\x1a.chartrier.v1.ApprovalMode\x12/\n\rdefault_rules\x18\x02 \x01(\x0b\x32\x18.chartrier.v1.Management\x12\x1f\n\x12separate_approvers\x18\x03 \x01(\x08H\x00\x88\x01\x01\x42\x15\n\x13_separate_approvers*\x7f\n\x0c\x41pprovalMode\x12\x1d\n\x19\x41PPROVAL_MODE_UNSPECIFIED\x10\x00\x12\x17\n\x13\x41PPROVAL_MODE_NEVER\x10\x01\x12\x1d\n\x19\x41PPROVAL_MODE_WHEN_NEEDED\x10\x02\x12\x18\n\x14\x41PPROVAL_MODE_ALWAYS\x10\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'chartrier.v1.tenant_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_APPROVALMODE']._serialized_start=186
-  _globals['_APPROVALMODE']._serialized_end=313
-  _globals['_TENANTSETTINGS']._serialized_start=73
-  _globals['_TENANTSETTINGS']._serialized_end=184
+  _globals['_APPROVALMODE']._serialized_start=243
+  _globals['_APPROVALMODE']._serialized_end=370
+  _globals['_TENANTSETTINGS']._serialized_start=74
+  _globals['_TENANTSETTINGS']._serialized_end=241
 # @@protoc_insertion_point(module_scope)

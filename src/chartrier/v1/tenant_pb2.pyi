@@ -11,10 +11,10 @@ import builtins as _builtins
 import sys
 import typing as _typing
 
-if sys.version_info >= (3, 11):
-    from typing import TypeAlias as _TypeAlias, Never as _Never
+if sys.version_info >= (3, 10):
+    from typing import TypeAlias as _TypeAlias
 else:
-    from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
+    from typing_extensions import TypeAlias as _TypeAlias
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -50,7 +50,12 @@ class TenantSettings(_message.Message):
 
     APPROVAL_FIELD_NUMBER: _builtins.int
     DEFAULT_RULES_FIELD_NUMBER: _builtins.int
+    SEPARATE_APPROVERS_FIELD_NUMBER: _builtins.int
     approval: Global___ApprovalMode.ValueType
+    separate_approvers: _builtins.bool
+    """One caller may not approve a request both for an agency and for the control authority. An update
+    of every field that leaves this one unset keeps it.
+    """
     @_builtins.property
     def default_rules(self) -> _retention_pb2.Management:
         """Taken by the roots of a transfer in each category where they would have nothing, even after
@@ -62,11 +67,14 @@ class TenantSettings(_message.Message):
         *,
         approval: Global___ApprovalMode.ValueType = ...,
         default_rules: _retention_pb2.Management | None = ...,
+        separate_approvers: _builtins.bool | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["default_rules", b"default_rules"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_separate_approvers", b"_separate_approvers", "default_rules", b"default_rules", "separate_approvers", b"separate_approvers"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["approval", b"approval", "default_rules", b"default_rules"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_separate_approvers", b"_separate_approvers", "approval", b"approval", "default_rules", b"default_rules", "separate_approvers", b"separate_approvers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__separate_approvers: _TypeAlias = _typing.Literal["separate_approvers"]  # noqa: Y015
+    _WhichOneofArgType__separate_approvers: _TypeAlias = _typing.Literal["_separate_approvers", b"_separate_approvers"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__separate_approvers) -> _WhichOneofReturnType__separate_approvers | None: ...
 
 Global___TenantSettings: _TypeAlias = TenantSettings  # noqa: Y015

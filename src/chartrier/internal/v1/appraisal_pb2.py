@@ -23,12 +23,13 @@ _sym_db = _symbol_database.Default()
 
 
 from chartrier.internal.v1 import disposal_pb2 as chartrier_dot_internal_dot_v1_dot_disposal__pb2
+from chartrier.internal.v1 import publication_pb2 as chartrier_dot_internal_dot_v1_dot_publication__pb2
 from chartrier.v1 import permission_pb2 as chartrier_dot_v1_dot_permission__pb2
 from chartrier.v1 import retention_pb2 as chartrier_dot_v1_dot_retention__pb2
 from chartrier.v1 import selection_pb2 as chartrier_dot_v1_dot_selection__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%chartrier/internal/v1/appraisal.proto\x12\x15\x63hartrier.internal.v1\x1a$chartrier/internal/v1/disposal.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x1c\x63hartrier/v1/selection.proto\"6\n\x1b\x46indRemainingParentsRequest\x12\x17\n\x0fpacked_unit_ids\x18\x01 \x01(\x0c\"7\n\x1c\x46indRemainingParentsResponse\x12\x17\n\x0fpacked_unit_ids\x18\x01 \x01(\x0c\"/\n\x14\x44\x65scribeUnitsRequest\x12\x17\n\x0fpacked_unit_ids\x18\x01 \x01(\x0c\"\x8b\x03\n\x15\x44\x65scribeUnitsResponse\x12+\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x1c.chartrier.internal.v1.Basis\x12\x33\n\x05units\x18\x02 \x03(\x0b\x32$.chartrier.internal.v1.DescribedUnit\x12S\n\x0cpolicy_texts\x18\x03 \x03(\x0b\x32=.chartrier.internal.v1.DescribeUnitsResponse.PolicyTextsEntry\x12S\n\x0c\x61gency_names\x18\x04 \x03(\x0b\x32=.chartrier.internal.v1.DescribeUnitsResponse.AgencyNamesEntry\x1a\x32\n\x10PolicyTextsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a\x32\n\x10\x41gencyNamesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xa5\x01\n\rDescribedUnit\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x12\n\nstart_date\x18\x03 \x01(\t\x12\x10\n\x08\x65nd_date\x18\x04 \x01(\t\x12\x0e\n\x06\x61gency\x18\x05 \x01(\t\x12\x11\n\tpolicy_id\x18\x06 \x01(\t\x12\x10\n\x08group_id\x18\x07 \x01(\t\x12\x0f\n\x07objects\x18\x08 \x01(\x05\x12\r\n\x05\x62ytes\x18\t \x01(\x03\"@\n\x12ReadVolumesRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\"x\n\x13ReadVolumesResponse\x12+\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x1c.chartrier.internal.v1.Basis\x12\x34\n\x07volumes\x18\x02 \x03(\x0b\x32#.chartrier.internal.v1.PolicyVolume\"c\n\x0cPolicyVolume\x12\x14\n\x0cpolicy_texts\x18\x01 \x03(\t\x12\x0e\n\x06\x61gency\x18\x02 \x01(\t\x12\r\n\x05units\x18\x03 \x01(\x03\x12\x0f\n\x07objects\x18\x04 \x01(\x03\x12\r\n\x05\x62ytes\x18\x05 \x01(\x03\"$\n\x11ReadFamilyRequest\x12\x0f\n\x07unit_id\x18\x01 \x01(\t\"\xbf\x01\n\x12ReadFamilyResponse\x12+\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x1c.chartrier.internal.v1.Basis\x12\x0f\n\x07unit_id\x18\x02 \x01(\t\x12\x32\n\tancestors\x18\x03 \x03(\x0b\x32\x1f.chartrier.internal.v1.Ancestor\x12\x37\n\x0b\x64\x65scendants\x18\x04 \x03(\x0b\x32\".chartrier.internal.v1.Descendants\"\x98\x01\n\x08\x41ncestor\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06hidden\x18\x02 \x01(\x08\x12\r\n\x05title\x18\x03 \x01(\t\x12$\n\x04kind\x18\x04 \x01(\x0e\x32\x16.chartrier.v1.UnitKind\x12\x0e\n\x06\x61gency\x18\x05 \x01(\t\x12\x17\n\x0fmanagement_json\x18\x06 \x01(\x0c\x12\x12\n\nparent_ids\x18\x07 \x03(\t\"J\n\x0b\x44\x65scendants\x12\x13\n\x0bpolicy_text\x18\x01 \x01(\t\x12\r\n\x05units\x18\x02 \x01(\x03\x12\x17\n\x0fpacked_unit_ids\x18\x03 \x01(\x0c\x32\x9d\x04\n\x10\x41ppraisalService\x12\x96\x01\n\x14\x46indRemainingParents\x12\x32.chartrier.internal.v1.FindRemainingParentsRequest\x1a\x33.chartrier.internal.v1.FindRemainingParentsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination(\x01\x30\x01\x12}\n\rDescribeUnits\x12+.chartrier.internal.v1.DescribeUnitsRequest\x1a,.chartrier.internal.v1.DescribeUnitsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12y\n\x0bReadVolumes\x12).chartrier.internal.v1.ReadVolumesRequest\x1a*.chartrier.internal.v1.ReadVolumesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12v\n\nReadFamily\x12(.chartrier.internal.v1.ReadFamilyRequest\x1a).chartrier.internal.v1.ReadFamilyResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n%chartrier/internal/v1/appraisal.proto\x12\x15\x63hartrier.internal.v1\x1a$chartrier/internal/v1/disposal.proto\x1a\'chartrier/internal/v1/publication.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x1c\x63hartrier/v1/selection.proto\"\x11\n\x0fGetTermsRequest\"\x91\x01\n\x10GetTermsResponse\x12\x41\n\x0fhiding_contract\x18\x01 \x01(\x0b\x32(.chartrier.internal.v1.PublishedContract\x12:\n\x08settings\x18\x02 \x01(\x0b\x32(.chartrier.internal.v1.PublishedSettings\",\n\x11\x46indHiddenRequest\x12\x17\n\x0fpacked_unit_ids\x18\x01 \x01(\x0c\"#\n\x12\x46indHiddenResponse\x12\r\n\x05\x66ound\x18\x01 \x01(\x08\"\x19\n\x17ListWaitingMovesRequest\"1\n\x18ListWaitingMovesResponse\x12\x15\n\roperation_ids\x18\x01 \x03(\t\"6\n\x1b\x46indRemainingParentsRequest\x12\x17\n\x0fpacked_unit_ids\x18\x01 \x01(\x0c\"7\n\x1c\x46indRemainingParentsResponse\x12\x17\n\x0fpacked_unit_ids\x18\x01 \x01(\x0c\"/\n\x14\x44\x65scribeUnitsRequest\x12\x17\n\x0fpacked_unit_ids\x18\x01 \x01(\x0c\"\x8b\x03\n\x15\x44\x65scribeUnitsResponse\x12+\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x1c.chartrier.internal.v1.Basis\x12\x33\n\x05units\x18\x02 \x03(\x0b\x32$.chartrier.internal.v1.DescribedUnit\x12S\n\x0cpolicy_texts\x18\x03 \x03(\x0b\x32=.chartrier.internal.v1.DescribeUnitsResponse.PolicyTextsEntry\x12S\n\x0c\x61gency_names\x18\x04 \x03(\x0b\x32=.chartrier.internal.v1.DescribeUnitsResponse.AgencyNamesEntry\x1a\x32\n\x10PolicyTextsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a\x32\n\x10\x41gencyNamesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xa5\x01\n\rDescribedUnit\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12\x12\n\nstart_date\x18\x03 \x01(\t\x12\x10\n\x08\x65nd_date\x18\x04 \x01(\t\x12\x0e\n\x06\x61gency\x18\x05 \x01(\t\x12\x11\n\tpolicy_id\x18\x06 \x01(\t\x12\x10\n\x08group_id\x18\x07 \x01(\t\x12\x0f\n\x07objects\x18\x08 \x01(\x05\x12\r\n\x05\x62ytes\x18\t \x01(\x03\"@\n\x12ReadVolumesRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\"x\n\x13ReadVolumesResponse\x12+\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x1c.chartrier.internal.v1.Basis\x12\x34\n\x07volumes\x18\x02 \x03(\x0b\x32#.chartrier.internal.v1.PolicyVolume\"c\n\x0cPolicyVolume\x12\x14\n\x0cpolicy_texts\x18\x01 \x03(\t\x12\x0e\n\x06\x61gency\x18\x02 \x01(\t\x12\r\n\x05units\x18\x03 \x01(\x03\x12\x0f\n\x07objects\x18\x04 \x01(\x03\x12\r\n\x05\x62ytes\x18\x05 \x01(\x03\"$\n\x11ReadFamilyRequest\x12\x0f\n\x07unit_id\x18\x01 \x01(\t\"\xbf\x01\n\x12ReadFamilyResponse\x12+\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x1c.chartrier.internal.v1.Basis\x12\x0f\n\x07unit_id\x18\x02 \x01(\t\x12\x32\n\tancestors\x18\x03 \x03(\x0b\x32\x1f.chartrier.internal.v1.Ancestor\x12\x37\n\x0b\x64\x65scendants\x18\x04 \x03(\x0b\x32\".chartrier.internal.v1.Descendants\"\x98\x01\n\x08\x41ncestor\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06hidden\x18\x02 \x01(\x08\x12\r\n\x05title\x18\x03 \x01(\t\x12$\n\x04kind\x18\x04 \x01(\x0e\x32\x16.chartrier.v1.UnitKind\x12\x0e\n\x06\x61gency\x18\x05 \x01(\t\x12\x17\n\x0fmanagement_json\x18\x06 \x01(\x0c\x12\x12\n\nparent_ids\x18\x07 \x03(\t\"J\n\x0b\x44\x65scendants\x12\x13\n\x0bpolicy_text\x18\x01 \x01(\t\x12\r\n\x05units\x18\x02 \x01(\x03\x12\x17\n\x0fpacked_unit_ids\x18\x03 \x01(\x0c\x32\x8c\x07\n\x10\x41ppraisalService\x12\x96\x01\n\x14\x46indRemainingParents\x12\x32.chartrier.internal.v1.FindRemainingParentsRequest\x1a\x33.chartrier.internal.v1.FindRemainingParentsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination(\x01\x30\x01\x12}\n\rDescribeUnits\x12+.chartrier.internal.v1.DescribeUnitsRequest\x1a,.chartrier.internal.v1.DescribeUnitsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12y\n\x0bReadVolumes\x12).chartrier.internal.v1.ReadVolumesRequest\x1a*.chartrier.internal.v1.ReadVolumesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12v\n\nReadFamily\x12(.chartrier.internal.v1.ReadFamilyRequest\x1a).chartrier.internal.v1.ReadFamilyResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12n\n\x08GetTerms\x12&.chartrier.internal.v1.GetTermsRequest\x1a\'.chartrier.internal.v1.GetTermsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12t\n\nFindHidden\x12(.chartrier.internal.v1.FindHiddenRequest\x1a).chartrier.internal.v1.FindHiddenResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12\x86\x01\n\x10ListWaitingMoves\x12..chartrier.internal.v1.ListWaitingMovesRequest\x1a/.chartrier.internal.v1.ListWaitingMovesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65liminationb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -47,34 +48,52 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_APPRAISALSERVICE'].methods_by_name['ReadVolumes']._serialized_options = b'\352\340\030\r\022\013elimination'
   _globals['_APPRAISALSERVICE'].methods_by_name['ReadFamily']._loaded_options = None
   _globals['_APPRAISALSERVICE'].methods_by_name['ReadFamily']._serialized_options = b'\352\340\030\r\022\013elimination'
-  _globals['_FINDREMAININGPARENTSREQUEST']._serialized_start=193
-  _globals['_FINDREMAININGPARENTSREQUEST']._serialized_end=247
-  _globals['_FINDREMAININGPARENTSRESPONSE']._serialized_start=249
-  _globals['_FINDREMAININGPARENTSRESPONSE']._serialized_end=304
-  _globals['_DESCRIBEUNITSREQUEST']._serialized_start=306
-  _globals['_DESCRIBEUNITSREQUEST']._serialized_end=353
-  _globals['_DESCRIBEUNITSRESPONSE']._serialized_start=356
-  _globals['_DESCRIBEUNITSRESPONSE']._serialized_end=751
-  _globals['_DESCRIBEUNITSRESPONSE_POLICYTEXTSENTRY']._serialized_start=649
-  _globals['_DESCRIBEUNITSRESPONSE_POLICYTEXTSENTRY']._serialized_end=699
-  _globals['_DESCRIBEUNITSRESPONSE_AGENCYNAMESENTRY']._serialized_start=701
-  _globals['_DESCRIBEUNITSRESPONSE_AGENCYNAMESENTRY']._serialized_end=751
-  _globals['_DESCRIBEDUNIT']._serialized_start=754
-  _globals['_DESCRIBEDUNIT']._serialized_end=919
-  _globals['_READVOLUMESREQUEST']._serialized_start=921
-  _globals['_READVOLUMESREQUEST']._serialized_end=985
-  _globals['_READVOLUMESRESPONSE']._serialized_start=987
-  _globals['_READVOLUMESRESPONSE']._serialized_end=1107
-  _globals['_POLICYVOLUME']._serialized_start=1109
-  _globals['_POLICYVOLUME']._serialized_end=1208
-  _globals['_READFAMILYREQUEST']._serialized_start=1210
-  _globals['_READFAMILYREQUEST']._serialized_end=1246
-  _globals['_READFAMILYRESPONSE']._serialized_start=1249
-  _globals['_READFAMILYRESPONSE']._serialized_end=1440
-  _globals['_ANCESTOR']._serialized_start=1443
-  _globals['_ANCESTOR']._serialized_end=1595
-  _globals['_DESCENDANTS']._serialized_start=1597
-  _globals['_DESCENDANTS']._serialized_end=1671
-  _globals['_APPRAISALSERVICE']._serialized_start=1674
-  _globals['_APPRAISALSERVICE']._serialized_end=2215
+  _globals['_APPRAISALSERVICE'].methods_by_name['GetTerms']._loaded_options = None
+  _globals['_APPRAISALSERVICE'].methods_by_name['GetTerms']._serialized_options = b'\352\340\030\r\022\013elimination'
+  _globals['_APPRAISALSERVICE'].methods_by_name['FindHidden']._loaded_options = None
+  _globals['_APPRAISALSERVICE'].methods_by_name['FindHidden']._serialized_options = b'\352\340\030\r\022\013elimination'
+  _globals['_APPRAISALSERVICE'].methods_by_name['ListWaitingMoves']._loaded_options = None
+  _globals['_APPRAISALSERVICE'].methods_by_name['ListWaitingMoves']._serialized_options = b'\352\340\030\r\022\013elimination'
+  _globals['_GETTERMSREQUEST']._serialized_start=234
+  _globals['_GETTERMSREQUEST']._serialized_end=251
+  _globals['_GETTERMSRESPONSE']._serialized_start=254
+  _globals['_GETTERMSRESPONSE']._serialized_end=399
+  _globals['_FINDHIDDENREQUEST']._serialized_start=401
+  _globals['_FINDHIDDENREQUEST']._serialized_end=445
+  _globals['_FINDHIDDENRESPONSE']._serialized_start=447
+  _globals['_FINDHIDDENRESPONSE']._serialized_end=482
+  _globals['_LISTWAITINGMOVESREQUEST']._serialized_start=484
+  _globals['_LISTWAITINGMOVESREQUEST']._serialized_end=509
+  _globals['_LISTWAITINGMOVESRESPONSE']._serialized_start=511
+  _globals['_LISTWAITINGMOVESRESPONSE']._serialized_end=560
+  _globals['_FINDREMAININGPARENTSREQUEST']._serialized_start=562
+  _globals['_FINDREMAININGPARENTSREQUEST']._serialized_end=616
+  _globals['_FINDREMAININGPARENTSRESPONSE']._serialized_start=618
+  _globals['_FINDREMAININGPARENTSRESPONSE']._serialized_end=673
+  _globals['_DESCRIBEUNITSREQUEST']._serialized_start=675
+  _globals['_DESCRIBEUNITSREQUEST']._serialized_end=722
+  _globals['_DESCRIBEUNITSRESPONSE']._serialized_start=725
+  _globals['_DESCRIBEUNITSRESPONSE']._serialized_end=1120
+  _globals['_DESCRIBEUNITSRESPONSE_POLICYTEXTSENTRY']._serialized_start=1018
+  _globals['_DESCRIBEUNITSRESPONSE_POLICYTEXTSENTRY']._serialized_end=1068
+  _globals['_DESCRIBEUNITSRESPONSE_AGENCYNAMESENTRY']._serialized_start=1070
+  _globals['_DESCRIBEUNITSRESPONSE_AGENCYNAMESENTRY']._serialized_end=1120
+  _globals['_DESCRIBEDUNIT']._serialized_start=1123
+  _globals['_DESCRIBEDUNIT']._serialized_end=1288
+  _globals['_READVOLUMESREQUEST']._serialized_start=1290
+  _globals['_READVOLUMESREQUEST']._serialized_end=1354
+  _globals['_READVOLUMESRESPONSE']._serialized_start=1356
+  _globals['_READVOLUMESRESPONSE']._serialized_end=1476
+  _globals['_POLICYVOLUME']._serialized_start=1478
+  _globals['_POLICYVOLUME']._serialized_end=1577
+  _globals['_READFAMILYREQUEST']._serialized_start=1579
+  _globals['_READFAMILYREQUEST']._serialized_end=1615
+  _globals['_READFAMILYRESPONSE']._serialized_start=1618
+  _globals['_READFAMILYRESPONSE']._serialized_end=1809
+  _globals['_ANCESTOR']._serialized_start=1812
+  _globals['_ANCESTOR']._serialized_end=1964
+  _globals['_DESCENDANTS']._serialized_start=1966
+  _globals['_DESCENDANTS']._serialized_end=2040
+  _globals['_APPRAISALSERVICE']._serialized_start=2043
+  _globals['_APPRAISALSERVICE']._serialized_end=2951
 # @@protoc_insertion_point(module_scope)

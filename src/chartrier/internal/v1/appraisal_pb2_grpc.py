@@ -56,6 +56,21 @@ class AppraisalServiceStub:
                 request_serializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ReadFamilyRequest.SerializeToString,
                 response_deserializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ReadFamilyResponse.FromString,
                 _registered_method=True)
+        self.GetTerms = channel.unary_unary(
+                '/chartrier.internal.v1.AppraisalService/GetTerms',
+                request_serializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.GetTermsRequest.SerializeToString,
+                response_deserializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.GetTermsResponse.FromString,
+                _registered_method=True)
+        self.FindHidden = channel.unary_unary(
+                '/chartrier.internal.v1.AppraisalService/FindHidden',
+                request_serializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.FindHiddenRequest.SerializeToString,
+                response_deserializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.FindHiddenResponse.FromString,
+                _registered_method=True)
+        self.ListWaitingMoves = channel.unary_unary(
+                '/chartrier.internal.v1.AppraisalService/ListWaitingMoves',
+                request_serializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ListWaitingMovesRequest.SerializeToString,
+                response_deserializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ListWaitingMovesResponse.FromString,
+                _registered_method=True)
 
 
 class AppraisalServiceServicer:
@@ -93,6 +108,27 @@ class AppraisalServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetTerms(self, request, context):
+        """Fails with PERMISSION_DENIED if the contract is not active.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def FindHidden(self, request, context):
+        """Says whether the contract hides one of these units. Those that do not exist are left aside.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListWaitingMoves(self, request, context):
+        """The tenant's moves that are queued or running, and will ask for the platform lock.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_AppraisalServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -115,6 +151,21 @@ def add_AppraisalServiceServicer_to_server(servicer, server):
                     servicer.ReadFamily,
                     request_deserializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ReadFamilyRequest.FromString,
                     response_serializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ReadFamilyResponse.SerializeToString,
+            ),
+            'GetTerms': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetTerms,
+                    request_deserializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.GetTermsRequest.FromString,
+                    response_serializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.GetTermsResponse.SerializeToString,
+            ),
+            'FindHidden': grpc.unary_unary_rpc_method_handler(
+                    servicer.FindHidden,
+                    request_deserializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.FindHiddenRequest.FromString,
+                    response_serializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.FindHiddenResponse.SerializeToString,
+            ),
+            'ListWaitingMoves': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListWaitingMoves,
+                    request_deserializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ListWaitingMovesRequest.FromString,
+                    response_serializer=chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ListWaitingMovesResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -227,6 +278,87 @@ class AppraisalService:
             '/chartrier.internal.v1.AppraisalService/ReadFamily',
             chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ReadFamilyRequest.SerializeToString,
             chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ReadFamilyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetTerms(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/chartrier.internal.v1.AppraisalService/GetTerms',
+            chartrier_dot_internal_dot_v1_dot_appraisal__pb2.GetTermsRequest.SerializeToString,
+            chartrier_dot_internal_dot_v1_dot_appraisal__pb2.GetTermsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def FindHidden(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/chartrier.internal.v1.AppraisalService/FindHidden',
+            chartrier_dot_internal_dot_v1_dot_appraisal__pb2.FindHiddenRequest.SerializeToString,
+            chartrier_dot_internal_dot_v1_dot_appraisal__pb2.FindHiddenResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListWaitingMoves(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/chartrier.internal.v1.AppraisalService/ListWaitingMoves',
+            chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ListWaitingMovesRequest.SerializeToString,
+            chartrier_dot_internal_dot_v1_dot_appraisal__pb2.ListWaitingMovesResponse.FromString,
             options,
             channel_credentials,
             insecure,

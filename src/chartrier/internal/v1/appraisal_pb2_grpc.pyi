@@ -30,6 +30,12 @@ class AppraisalServiceStub:
     """Sends the basis, then a unit with all its ancestors, then its descendants by policy. Fails with
     NOT_FOUND if the unit does not exist or is hidden.
     """
+    GetTerms: _grpc.UnaryUnaryMultiCallable[_appraisal_pb2.GetTermsRequest, _appraisal_pb2.GetTermsResponse]
+    """Fails with PERMISSION_DENIED if the contract is not active."""
+    FindHidden: _grpc.UnaryUnaryMultiCallable[_appraisal_pb2.FindHiddenRequest, _appraisal_pb2.FindHiddenResponse]
+    """Says whether the contract hides one of these units. Those that do not exist are left aside."""
+    ListWaitingMoves: _grpc.UnaryUnaryMultiCallable[_appraisal_pb2.ListWaitingMovesRequest, _appraisal_pb2.ListWaitingMovesResponse]
+    """The tenant's moves that are queued or running, and will ask for the platform lock."""
 
 class AppraisalServiceServicer(metaclass=_abc_1.ABCMeta):
     """Served by access, for what elimination explains, foresees and lists. Nothing here changes
@@ -71,5 +77,29 @@ class AppraisalServiceServicer(metaclass=_abc_1.ABCMeta):
         """Sends the basis, then a unit with all its ancestors, then its descendants by policy. Fails with
         NOT_FOUND if the unit does not exist or is hidden.
         """
+
+    @_abc_1.abstractmethod
+    def GetTerms(
+        self,
+        request: _appraisal_pb2.GetTermsRequest,
+        context: _grpc.ServicerContext,
+    ) -> _appraisal_pb2.GetTermsResponse:
+        """Fails with PERMISSION_DENIED if the contract is not active."""
+
+    @_abc_1.abstractmethod
+    def FindHidden(
+        self,
+        request: _appraisal_pb2.FindHiddenRequest,
+        context: _grpc.ServicerContext,
+    ) -> _appraisal_pb2.FindHiddenResponse:
+        """Says whether the contract hides one of these units. Those that do not exist are left aside."""
+
+    @_abc_1.abstractmethod
+    def ListWaitingMoves(
+        self,
+        request: _appraisal_pb2.ListWaitingMovesRequest,
+        context: _grpc.ServicerContext,
+    ) -> _appraisal_pb2.ListWaitingMovesResponse:
+        """The tenant's moves that are queued or running, and will ask for the platform lock."""
 
 def add_AppraisalServiceServicer_to_server(servicer: AppraisalServiceServicer, server: _grpc.Server) -> None: ...

@@ -450,7 +450,7 @@ Global___Condemned: _TypeAlias = Condemned  # noqa: Y015
 
 @_typing.final
 class PurgeResponse(_message.Message):
-    """Each condemned unit that exists is in one of the first four lists."""
+    """Each condemned unit that exists is in one of the lists of units, unless the purge must wait."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -462,6 +462,8 @@ class PurgeResponse(_message.Message):
     DETACHED_GROUP_IDS_FIELD_NUMBER: _builtins.int
     DELETED_OBJECTS_FIELD_NUMBER: _builtins.int
     DELETED_BYTES_FIELD_NUMBER: _builtins.int
+    AWAITING_CHANGE_UNIT_IDS_FIELD_NUMBER: _builtins.int
+    MUST_WAIT_FIELD_NUMBER: _builtins.int
     deleted_unit_ids: _builtins.bytes
     with_children_unit_ids: _builtins.bytes
     changed_unit_ids: _builtins.bytes
@@ -472,6 +474,10 @@ class PurgeResponse(_message.Message):
     """A later purge may still delete these."""
     deleted_objects: _builtins.int
     deleted_bytes: _builtins.int
+    awaiting_change_unit_ids: _builtins.bytes
+    """A change that bears on them is paused or FATAL."""
+    must_wait: _builtins.bool
+    """A change that bears on one of them is queued or running. Nothing was done or stored: send the key again."""
     def __init__(
         self,
         *,
@@ -483,10 +489,12 @@ class PurgeResponse(_message.Message):
         detached_group_ids: _builtins.bytes = ...,
         deleted_objects: _builtins.int = ...,
         deleted_bytes: _builtins.int = ...,
+        awaiting_change_unit_ids: _builtins.bytes = ...,
+        must_wait: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["changed_unit_ids", b"changed_unit_ids", "deleted_bytes", b"deleted_bytes", "deleted_group_ids", b"deleted_group_ids", "deleted_objects", b"deleted_objects", "deleted_unit_ids", b"deleted_unit_ids", "detached_group_ids", b"detached_group_ids", "with_children_unit_ids", b"with_children_unit_ids", "with_new_objects_unit_ids", b"with_new_objects_unit_ids"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["awaiting_change_unit_ids", b"awaiting_change_unit_ids", "changed_unit_ids", b"changed_unit_ids", "deleted_bytes", b"deleted_bytes", "deleted_group_ids", b"deleted_group_ids", "deleted_objects", b"deleted_objects", "deleted_unit_ids", b"deleted_unit_ids", "detached_group_ids", b"detached_group_ids", "must_wait", b"must_wait", "with_children_unit_ids", b"with_children_unit_ids", "with_new_objects_unit_ids", b"with_new_objects_unit_ids"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

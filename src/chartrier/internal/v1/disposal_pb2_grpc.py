@@ -124,7 +124,8 @@ class DisposalServiceServicer:
 
     def Purge(self, request, context):
         """A compare-and-delete, in one transaction. Fails with ABORTED unless the token is the fence's.
-        The answer is stored under the operation and the key, and a replay returns it.
+        The answer is stored under the operation and the key, and a replay returns it. It deletes nothing
+        that an unfinished hold, edit or move bears on.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

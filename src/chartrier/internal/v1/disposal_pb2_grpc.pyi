@@ -38,7 +38,8 @@ class DisposalServiceStub:
     """
     Purge: _grpc.UnaryUnaryMultiCallable[_disposal_pb2.PurgeRequest, _disposal_pb2.PurgeResponse]
     """A compare-and-delete, in one transaction. Fails with ABORTED unless the token is the fence's.
-    The answer is stored under the operation and the key, and a replay returns it.
+    The answer is stored under the operation and the key, and a replay returns it. It deletes nothing
+    that an unfinished hold, edit or move bears on.
     """
     ReadPurges: _grpc.UnaryStreamMultiCallable[_disposal_pb2.ReadPurgesRequest, _disposal_pb2.ReadPurgesResponse]
     """Sends an operation's stored answers, in the order in which they were made."""
@@ -107,7 +108,8 @@ class DisposalServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _grpc.ServicerContext,
     ) -> _disposal_pb2.PurgeResponse:
         """A compare-and-delete, in one transaction. Fails with ABORTED unless the token is the fence's.
-        The answer is stored under the operation and the key, and a replay returns it.
+        The answer is stored under the operation and the key, and a replay returns it. It deletes nothing
+        that an unfinished hold, edit or move bears on.
         """
 
     @_abc_1.abstractmethod

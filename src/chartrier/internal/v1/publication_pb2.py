@@ -28,7 +28,7 @@ from chartrier.v1 import retention_pb2 as chartrier_dot_v1_dot_retention__pb2
 from chartrier.v1 import tenant_pb2 as chartrier_dot_v1_dot_tenant__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'chartrier/internal/v1/publication.proto\x12\x15\x63hartrier.internal.v1\x1a\x1c\x63hartrier/v1/operation.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x19\x63hartrier/v1/tenant.proto\"\xcb\x02\n\x0ePublishRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x0f\n\x07\x64ry_run\x18\x03 \x01(\x08\x12\x36\n\x05rules\x18\x04 \x01(\x0b\x32%.chartrier.internal.v1.PublishedRulesH\x00\x12<\n\x08\x61gencies\x18\x05 \x01(\x0b\x32(.chartrier.internal.v1.PublishedAgenciesH\x00\x12\x45\n\x10\x61\x63\x63\x65ss_contracts\x18\x06 \x01(\x0b\x32).chartrier.internal.v1.PublishedContractsH\x00\x12<\n\x08settings\x18\x07 \x01(\x0b\x32(.chartrier.internal.v1.PublishedSettingsH\x00\x42\x06\n\x04part\"\xa0\x01\n\x0fPublishResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x08\x12\'\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x15.chartrier.v1.Finding\x12 \n\x18reworded_rule_ids_in_use\x18\x03 \x03(\t\x12\x15\n\runits_redated\x18\x04 \x01(\x03\x12\x19\n\x11units_falling_due\x18\x05 \x01(\x03\"`\n\x0ePublishedRules\x12\x33\n\x05rules\x18\x01 \x03(\x0b\x32$.chartrier.internal.v1.PublishedRule\x12\x19\n\x11reworded_rule_ids\x18\x02 \x03(\t\"\x81\x01\n\rPublishedRule\x12\n\n\x02id\x18\x01 \x01(\t\x12,\n\x08\x63\x61tegory\x18\x02 \x01(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x0e\n\x06\x61mount\x18\x03 \x01(\x05\x12\x13\n\x0bmeasurement\x18\x04 \x01(\t\x12\x11\n\tunlimited\x18\x05 \x01(\x08\"M\n\x11PublishedAgencies\x12\x38\n\x08\x61gencies\x18\x01 \x03(\x0b\x32&.chartrier.internal.v1.PublishedAgency\"+\n\x0fPublishedAgency\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\"Q\n\x12PublishedContracts\x12;\n\tcontracts\x18\x01 \x03(\x0b\x32(.chartrier.internal.v1.PublishedContract\"\xe2\x02\n\x11PublishedContract\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x63tive\x18\x02 \x01(\x08\x12\x14\n\x0c\x65very_agency\x18\x03 \x01(\x08\x12\x10\n\x08\x61gencies\x18\x04 \x03(\t\x12\x15\n\rroot_unit_ids\x18\x05 \x03(\t\x12\x1e\n\x16\x65xcluded_root_unit_ids\x18\x06 \x03(\t\x12\x13\n\x0b\x65very_usage\x18\x07 \x01(\x08\x12\x0e\n\x06usages\x18\x08 \x03(\t\x12\x11\n\tmay_write\x18\t \x01(\x08\x12\x19\n\x11\x64\x65scriptions_only\x18\n \x01(\x08\x12\x33\n\x0funit_categories\x18\x0b \x03(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x35\n\x11object_categories\x18\x0c \x03(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x13\n\x0blogs_access\x18\r \x01(\x08\"]\n\x11PublishedSettings\x12,\n\x08\x61pproval\x18\x01 \x01(\x0e\x32\x1a.chartrier.v1.ApprovalMode\x12\x1a\n\x12\x64\x65\x66\x61ult_rules_json\x18\x02 \x01(\x0c\"\x1f\n\x10\x46indUnitsRequest\x12\x0b\n\x03ids\x18\x01 \x03(\t\"&\n\x11\x46indUnitsResponse\x12\x11\n\tfound_ids\x18\x01 \x03(\t2\xf4\x01\n\x12PublicationService\x12k\n\x07Publish\x12%.chartrier.internal.v1.PublishRequest\x1a&.chartrier.internal.v1.PublishResponse\"\x11\xea\xe0\x18\r\x12\x0breferential\x12q\n\tFindUnits\x12\'.chartrier.internal.v1.FindUnitsRequest\x1a(.chartrier.internal.v1.FindUnitsResponse\"\x11\xea\xe0\x18\r\x12\x0breferentialb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\'chartrier/internal/v1/publication.proto\x12\x15\x63hartrier.internal.v1\x1a\x1c\x63hartrier/v1/operation.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x19\x63hartrier/v1/tenant.proto\"\xcb\x02\n\x0ePublishRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x0f\n\x07\x64ry_run\x18\x03 \x01(\x08\x12\x36\n\x05rules\x18\x04 \x01(\x0b\x32%.chartrier.internal.v1.PublishedRulesH\x00\x12<\n\x08\x61gencies\x18\x05 \x01(\x0b\x32(.chartrier.internal.v1.PublishedAgenciesH\x00\x12\x45\n\x10\x61\x63\x63\x65ss_contracts\x18\x06 \x01(\x0b\x32).chartrier.internal.v1.PublishedContractsH\x00\x12<\n\x08settings\x18\x07 \x01(\x0b\x32(.chartrier.internal.v1.PublishedSettingsH\x00\x42\x06\n\x04part\"\xe0\x01\n\x0fPublishResponse\x12\x10\n\x08\x61\x63\x63\x65pted\x18\x01 \x01(\x08\x12\'\n\x08\x66indings\x18\x02 \x03(\x0b\x32\x15.chartrier.v1.Finding\x12 \n\x18reworded_rule_ids_in_use\x18\x03 \x03(\t\x12\x15\n\runits_redated\x18\x04 \x01(\x03\x12\x19\n\x11units_falling_due\x18\x05 \x01(\x03\x12\x1a\n\x12units_leaving_hold\x18\x06 \x01(\x03\x12\"\n\x1aunits_losing_authorization\x18\x07 \x01(\x03\"`\n\x0ePublishedRules\x12\x33\n\x05rules\x18\x01 \x03(\x0b\x32$.chartrier.internal.v1.PublishedRule\x12\x19\n\x11reworded_rule_ids\x18\x02 \x03(\t\"\x81\x01\n\rPublishedRule\x12\n\n\x02id\x18\x01 \x01(\t\x12,\n\x08\x63\x61tegory\x18\x02 \x01(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x0e\n\x06\x61mount\x18\x03 \x01(\x05\x12\x13\n\x0bmeasurement\x18\x04 \x01(\t\x12\x11\n\tunlimited\x18\x05 \x01(\x08\"M\n\x11PublishedAgencies\x12\x38\n\x08\x61gencies\x18\x01 \x03(\x0b\x32&.chartrier.internal.v1.PublishedAgency\"+\n\x0fPublishedAgency\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\"Q\n\x12PublishedContracts\x12;\n\tcontracts\x18\x01 \x03(\x0b\x32(.chartrier.internal.v1.PublishedContract\"\xe2\x02\n\x11PublishedContract\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x63tive\x18\x02 \x01(\x08\x12\x14\n\x0c\x65very_agency\x18\x03 \x01(\x08\x12\x10\n\x08\x61gencies\x18\x04 \x03(\t\x12\x15\n\rroot_unit_ids\x18\x05 \x03(\t\x12\x1e\n\x16\x65xcluded_root_unit_ids\x18\x06 \x03(\t\x12\x13\n\x0b\x65very_usage\x18\x07 \x01(\x08\x12\x0e\n\x06usages\x18\x08 \x03(\t\x12\x11\n\tmay_write\x18\t \x01(\x08\x12\x19\n\x11\x64\x65scriptions_only\x18\n \x01(\x08\x12\x33\n\x0funit_categories\x18\x0b \x03(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x35\n\x11object_categories\x18\x0c \x03(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x13\n\x0blogs_access\x18\r \x01(\x08\"y\n\x11PublishedSettings\x12,\n\x08\x61pproval\x18\x01 \x01(\x0e\x32\x1a.chartrier.v1.ApprovalMode\x12\x1a\n\x12\x64\x65\x66\x61ult_rules_json\x18\x02 \x01(\x0c\x12\x1a\n\x12separate_approvers\x18\x03 \x01(\x08\"\x1f\n\x10\x46indUnitsRequest\x12\x0b\n\x03ids\x18\x01 \x03(\t\"&\n\x11\x46indUnitsResponse\x12\x11\n\tfound_ids\x18\x01 \x03(\t2\xf4\x01\n\x12PublicationService\x12k\n\x07Publish\x12%.chartrier.internal.v1.PublishRequest\x1a&.chartrier.internal.v1.PublishResponse\"\x11\xea\xe0\x18\r\x12\x0breferential\x12q\n\tFindUnits\x12\'.chartrier.internal.v1.FindUnitsRequest\x1a(.chartrier.internal.v1.FindUnitsResponse\"\x11\xea\xe0\x18\r\x12\x0breferentialb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -42,25 +42,25 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PUBLISHREQUEST']._serialized_start=185
   _globals['_PUBLISHREQUEST']._serialized_end=516
   _globals['_PUBLISHRESPONSE']._serialized_start=519
-  _globals['_PUBLISHRESPONSE']._serialized_end=679
-  _globals['_PUBLISHEDRULES']._serialized_start=681
-  _globals['_PUBLISHEDRULES']._serialized_end=777
-  _globals['_PUBLISHEDRULE']._serialized_start=780
-  _globals['_PUBLISHEDRULE']._serialized_end=909
-  _globals['_PUBLISHEDAGENCIES']._serialized_start=911
-  _globals['_PUBLISHEDAGENCIES']._serialized_end=988
-  _globals['_PUBLISHEDAGENCY']._serialized_start=990
-  _globals['_PUBLISHEDAGENCY']._serialized_end=1033
-  _globals['_PUBLISHEDCONTRACTS']._serialized_start=1035
-  _globals['_PUBLISHEDCONTRACTS']._serialized_end=1116
-  _globals['_PUBLISHEDCONTRACT']._serialized_start=1119
-  _globals['_PUBLISHEDCONTRACT']._serialized_end=1473
-  _globals['_PUBLISHEDSETTINGS']._serialized_start=1475
-  _globals['_PUBLISHEDSETTINGS']._serialized_end=1568
-  _globals['_FINDUNITSREQUEST']._serialized_start=1570
-  _globals['_FINDUNITSREQUEST']._serialized_end=1601
-  _globals['_FINDUNITSRESPONSE']._serialized_start=1603
-  _globals['_FINDUNITSRESPONSE']._serialized_end=1641
-  _globals['_PUBLICATIONSERVICE']._serialized_start=1644
-  _globals['_PUBLICATIONSERVICE']._serialized_end=1888
+  _globals['_PUBLISHRESPONSE']._serialized_end=743
+  _globals['_PUBLISHEDRULES']._serialized_start=745
+  _globals['_PUBLISHEDRULES']._serialized_end=841
+  _globals['_PUBLISHEDRULE']._serialized_start=844
+  _globals['_PUBLISHEDRULE']._serialized_end=973
+  _globals['_PUBLISHEDAGENCIES']._serialized_start=975
+  _globals['_PUBLISHEDAGENCIES']._serialized_end=1052
+  _globals['_PUBLISHEDAGENCY']._serialized_start=1054
+  _globals['_PUBLISHEDAGENCY']._serialized_end=1097
+  _globals['_PUBLISHEDCONTRACTS']._serialized_start=1099
+  _globals['_PUBLISHEDCONTRACTS']._serialized_end=1180
+  _globals['_PUBLISHEDCONTRACT']._serialized_start=1183
+  _globals['_PUBLISHEDCONTRACT']._serialized_end=1537
+  _globals['_PUBLISHEDSETTINGS']._serialized_start=1539
+  _globals['_PUBLISHEDSETTINGS']._serialized_end=1660
+  _globals['_FINDUNITSREQUEST']._serialized_start=1662
+  _globals['_FINDUNITSREQUEST']._serialized_end=1693
+  _globals['_FINDUNITSRESPONSE']._serialized_start=1695
+  _globals['_FINDUNITSRESPONSE']._serialized_end=1733
+  _globals['_PUBLICATIONSERVICE']._serialized_start=1736
+  _globals['_PUBLICATIONSERVICE']._serialized_end=1980
 # @@protoc_insertion_point(module_scope)

@@ -75,12 +75,16 @@ class PublishResponse(_message.Message):
     REWORDED_RULE_IDS_IN_USE_FIELD_NUMBER: _builtins.int
     UNITS_REDATED_FIELD_NUMBER: _builtins.int
     UNITS_FALLING_DUE_FIELD_NUMBER: _builtins.int
+    UNITS_LEAVING_HOLD_FIELD_NUMBER: _builtins.int
+    UNITS_LOSING_AUTHORIZATION_FIELD_NUMBER: _builtins.int
     accepted: _builtins.bool
     """False after a dry run too."""
     units_redated: _builtins.int
     """Units with an end date that moves."""
     units_falling_due: _builtins.int
     """Units whose verdict today becomes DESTROY."""
+    units_leaving_hold: _builtins.int
+    units_losing_authorization: _builtins.int
     @_builtins.property
     def findings(self) -> _containers.RepeatedCompositeFieldContainer[_operation_pb2.Finding]:
         """An error for each thing in use that is dropped or cannot change so, and a warning for each
@@ -99,10 +103,12 @@ class PublishResponse(_message.Message):
         reworded_rule_ids_in_use: _abc.Iterable[_builtins.str] | None = ...,
         units_redated: _builtins.int = ...,
         units_falling_due: _builtins.int = ...,
+        units_leaving_hold: _builtins.int = ...,
+        units_losing_authorization: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "findings", b"findings", "reworded_rule_ids_in_use", b"reworded_rule_ids_in_use", "units_falling_due", b"units_falling_due", "units_redated", b"units_redated"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["accepted", b"accepted", "findings", b"findings", "reworded_rule_ids_in_use", b"reworded_rule_ids_in_use", "units_falling_due", b"units_falling_due", "units_leaving_hold", b"units_leaving_hold", "units_losing_authorization", b"units_losing_authorization", "units_redated", b"units_redated"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -295,18 +301,21 @@ class PublishedSettings(_message.Message):
 
     APPROVAL_FIELD_NUMBER: _builtins.int
     DEFAULT_RULES_JSON_FIELD_NUMBER: _builtins.int
+    SEPARATE_APPROVERS_FIELD_NUMBER: _builtins.int
     approval: _tenant_pb2.ApprovalMode.ValueType
     default_rules_json: _builtins.bytes
     """A management block; may be empty."""
+    separate_approvers: _builtins.bool
     def __init__(
         self,
         *,
         approval: _tenant_pb2.ApprovalMode.ValueType = ...,
         default_rules_json: _builtins.bytes = ...,
+        separate_approvers: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["approval", b"approval", "default_rules_json", b"default_rules_json"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["approval", b"approval", "default_rules_json", b"default_rules_json", "separate_approvers", b"separate_approvers"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
