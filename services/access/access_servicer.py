@@ -18,12 +18,13 @@ from chartrier.v1 import operation_pb2 as operation
 from chartrier.v1.access_pb2_grpc import AccessServiceServicer
 from chartrier.v1.permission_pb2 import ROLE_ADMINISTER, ROLE_EDIT
 
-from . import edits, holds, moves, objects
+from . import edits, holds, lifts, moves, objects
 from .audit import audit_archive
 from .dip import Dip
 from .exports import Export
 from .facets import count_units
 from .lifecycle import list_events
+from .pending_changes import lock_acceptance
 from .search import read_units, search
 from .selection import select
 from .settings import AccessSettings
@@ -48,7 +49,7 @@ class AccessServicer(AccessServiceServicer):
             ),
             operation.OPERATION_KIND_LIFT_HOLD: (
                 pb.LiftHoldRequest,
-                partial(holds.lift_hold, settings),
+                partial(lifts.lift_hold, settings),
             ),
             operation.OPERATION_KIND_MOVE: (
                 pb.MoveUnitsRequest,
@@ -56,7 +57,8 @@ class AccessServicer(AccessServiceServicer):
             ),
         }
         for kind, (request_type, run) in changes.items():
-            self._operations.register(kind, Procedure(request_type, run, ROLE_EDIT))
+            procedure = Procedure(request_type, run, ROLE_EDIT, one_at_a_time=True, urgent=True)
+            self._operations.register(kind, procedure)
         self._operations.register(
             operation.OPERATION_KIND_AUDIT,
             Procedure(pb.AuditArchiveRequest, partial(audit_archive, runtime), ROLE_ADMINISTER),
@@ -122,7 +124,7 @@ class AccessServicer(AccessServiceServicer):
 
     def LiftHold(self, request: pb.LiftHoldRequest, _: Context) -> pb.LiftHoldResponse:
         kind = operation.OPERATION_KIND_LIFT_HOLD
-        started = self._change(kind, request, holds.check_lifting, rule_id=request.rule_id)
+        started = self._change(kind, request, lifts.check_lifting, rule_id=request.rule_id)
         return pb.LiftHoldResponse(operation=started)
 
     def ListHolds(self, request: pb.ListHoldsRequest, _: Context) -> pb.ListHoldsResponse:
@@ -160,6 +162,7 @@ class AccessServicer(AccessServiceServicer):
 
         def prepare(tx: Transaction, _: str) -> None:
             limit_of(request.threshold, 0)
+            lock_acceptance(tx, call.tenant, shared=True)
             check(View(tx, call), request)
 
         return self._operations.start(

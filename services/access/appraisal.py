@@ -57,17 +57,30 @@ def describe_units(view: View, packed: bytes) -> pb.DescribeUnitsResponse:
         )
         for unit_id, title, start, end, agency, policy_id, group_id, objects, size in rows
     ]
-    texts = view.tx.execute(
-        f"SELECT id, text FROM policies WHERE tenant = %s AND id = {ANY_ID}",
+    policies = view.tx.execute(
+        f"SELECT id, text, agencies FROM policies WHERE tenant = %s AND id = {ANY_ID}",
         [view.tenant, uuid_array({unit.policy_id for unit in units})],
     ).fetchall()
     names = view.published.agencies
+    agencies = {unit.agency for unit in units}.union(*(row[2] for row in policies))
     return pb.DescribeUnitsResponse(
         basis=basis_of(view, len(units)),
         units=units,
-        policy_texts=dict(texts),
-        agency_names={unit.agency: names.get(unit.agency, "") for unit in units},
+        policy_texts={policy_id: text for policy_id, text, _ in policies},
+        agency_names={agency: names.get(agency, "") for agency in agencies},
     )
+
+
+def terms_of(view: View) -> pb.GetTermsResponse:
+    hiding = view.contract if view.hides_units else None
+    return pb.GetTermsResponse(hiding_contract=hiding, settings=view.published.settings)
+
+
+def hides_any(view: View, packed: bytes) -> bool:
+    unit_ids = unpack(packed)
+    unseen = set(unit_ids) - view.visible(unit_ids)
+    query = f"SELECT FROM units u WHERE tenant = {view.tenant} AND {among(unseen)} LIMIT 1"
+    return bool(view.tx.execute(query).rowcount)
 
 
 def read_volumes(view: View, selection: Selection) -> Iterator[pb.ReadVolumesResponse]:

@@ -10,6 +10,7 @@ from chartrier.runtime.calls import current_call
 from chartrier.runtime.service import Runtime
 
 from . import appraisal
+from .pending_changes import waiting_moves
 from .settings import AccessSettings
 from .view import viewing
 
@@ -45,3 +46,18 @@ class AppraisalServicer(AppraisalServiceServicer):
     ) -> Iterator[pb.ReadFamilyResponse]:
         with viewing(self._database, current_call()) as view:
             yield from appraisal.read_family(view, request.unit_id)
+
+    def GetTerms(self, request: pb.GetTermsRequest, _: Context) -> pb.GetTermsResponse:
+        with viewing(self._database, current_call()) as view:
+            return appraisal.terms_of(view)
+
+    def FindHidden(self, request: pb.FindHiddenRequest, _: Context) -> pb.FindHiddenResponse:
+        with viewing(self._database, current_call()) as view:
+            return pb.FindHiddenResponse(found=appraisal.hides_any(view, request.packed_unit_ids))
+
+    def ListWaitingMoves(
+        self, request: pb.ListWaitingMovesRequest, _: Context
+    ) -> pb.ListWaitingMovesResponse:
+        with self._database.transaction() as tx:
+            moves = waiting_moves(tx, current_call().tenant)
+        return pb.ListWaitingMovesResponse(operation_ids=moves)

@@ -1,6 +1,5 @@
 """What edits, holds and moves share: one transaction, alone on the tenant's graph."""
 
-from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,19 +12,21 @@ from chartrier.retention.management import Management, UnitKind
 from chartrier.retention.notation import management_to_json
 from chartrier.runtime.database import IDS, Transaction, uuid_array
 from chartrier.runtime.fields import limit_of, threshold_findings
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.findings import Finding
 from chartrier.runtime.outages import outage_of
 from chartrier.runtime.work import Refused, Work
 from chartrier.v1 import operation_pb2 as pb
+from chartrier.v1.access_pb2 import LiftHoldRequest, PlaceHoldRequest
 from chartrier.v1.selection_pb2 import Selection
 
 from .declarations import declaration_faults, management_of, text_of
 from .graph import lock_graph
+from .hidden_protections import keeping_hidden_protections
 from .lifecycle import Event
-from .policies import read_policies
 from .selection import select
 from .subtree import Subtree
 from .view import View
+from .weakening import tell_of_weakening
 
 Statuses = dict[str, pb.ReportStatus.ValueType]
 """What became of each unit."""
@@ -50,10 +51,14 @@ def attempt(work: Work[Any], tx: Transaction, change: Change) -> Statuses:
     """Under the graph lock. A dry run makes the whole change, and takes it back."""
     if not work.request.HasField("selection"):
         raise Refused(_ERASED)
-    with _refusing(), tx.transaction(force_rollback=work.request.dry_run):
-        statuses = change(View(tx, work.call))
-    work.refuse_on_error()
-    work.checkpoint(tx)
+    try:
+        with _refusing(), tx.transaction(force_rollback=work.request.dry_run):
+            statuses = change(View(tx, work.call))
+        work.refuse_on_error()
+        work.checkpoint(tx)
+    except Refused:
+        work.counts.clear()
+        raise
     work.counts.update(
         pb.ReportStatus.Name(status).removeprefix("REPORT_STATUS_").lower()
         for status in statuses.values()
@@ -116,44 +121,31 @@ class Redeclaration:
         self.texts[unit_id] = text
         return Event(unit_id, {"Management": before}, {"Management": after})
 
-    def store(self, subtree: Subtree | None = None, *, minding_holds: bool = False) -> None:
+    def store(self, subtree: Subtree | None = None) -> None:
         """`subtree` may be given if it has been read already, and holds all these units."""
-        self._work.refuse_on_error()
+        work, view = self._work, self._view
+        work.refuse_on_error()
         if not self.texts:
             return
-        tx, tenant = self._view.tx, self._view.tenant
-        subtree = subtree or Subtree(tx, tenant, self.texts)
+        subtree = subtree or Subtree(view.tx, view.tenant, self.texts)
         for unit_id, text in self.texts.items():
             subtree.members[unit_id].management = text
-        tx.execute(
-            f"""UPDATE units u SET management = new.management::jsonb
-                FROM ROWS FROM (unnest({IDS}), jsonb_array_elements_text(%s::jsonb))
-                    new(id, management)
-                WHERE u.tenant = %s AND u.id = new.id""",
-            [uuid_array(self.texts), orjson.dumps(list(self.texts.values())).decode(), tenant],
-        )
-        former = subtree.refresh(self._rules)
-        if minding_holds:
-            warn_of_lost_holds(self._work, self._view, subtree, former)
+        texts = orjson.dumps(list(self.texts.values())).decode()
+        # A hold that is placed replaces only weaker ones, and so takes nothing away.
+        is_placing = isinstance(work.request, PlaceHoldRequest)
+        with keeping_hidden_protections(view, () if is_placing else self.texts):
+            view.tx.execute(
+                f"""UPDATE units u SET management = new.management::jsonb
+                    FROM ROWS FROM (unnest({IDS}), jsonb_array_elements_text(%s::jsonb))
+                        new(id, management)
+                    WHERE u.tenant = %s AND u.id = new.id""",
+                [uuid_array(self.texts), texts, view.tenant],
+            )
+            former = subtree.refresh(self._rules)
+        if not is_placing:
+            is_lifting = isinstance(work.request, LiftHoldRequest)
+            tell_of_weakening(work, view, subtree, former, warn=not is_lifting)
         subtree.drop_former(former)
-
-
-def warn_of_lost_holds(
-    work: Work[Any], view: View, subtree: Subtree, former: dict[str, str]
-) -> None:
-    """`former` gives the policy that each unit had, where it has changed."""
-    by_change = defaultdict(list)
-    for unit_id, policy_id in former.items():
-        by_change[policy_id, subtree.members[unit_id].policy_id].append(unit_id)
-    policies = read_policies(view.tx, view.tenant, (each for pair in by_change for each in pair))
-    rules = view.published.rules
-    active = {key: policy.active_holds(rules, view.today) for key, policy in policies.items()}
-    for (before, after), unit_ids in by_change.items():
-        if lost := sorted({hold.rule_id for hold in active[before] - active[after]}):
-            message = f"The unit comes out from under the hold {', '.join(lost)}."
-            shown = view.visible(unit_ids)
-            for unit_id in dict.fromkeys(each if each in shown else "" for each in unit_ids):
-                work.findings.add(Finding("HOLD_LEFT", message, Severity.WARNING, unit_id=unit_id))
 
 
 def differences(

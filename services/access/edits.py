@@ -86,7 +86,7 @@ def _edit(settings: AccessSettings, work: Work[EditUnitsRequest], view: View) ->
                 statuses[unit_id] = REPORT_STATUS_UPDATED
         _store_contents(view.tx, view.tenant, contents)
         record_events(view.tx, view.tenant, work.id, "EDITED", events)
-    redeclaration.store(minding_holds=True)
+    redeclaration.store()
     for rule_id in sorted(undeclared):
         message = (
             f'No selected unit declares "{rule_id}", so that rule is as it was. '

@@ -1,23 +1,19 @@
-"""Holds: placing them, lifting them, and finding the descendants that escape them."""
+"""Holds: placing them, listing them, and finding the descendants that escape them."""
 
 from dataclasses import replace
-from datetime import date
 from functools import partial
 
-from chartrier.retention.editing import Edit, covered_by
-from chartrier.retention.management import BlockedRule, DeclaredRule
+from chartrier.retention.editing import covered_by
+from chartrier.retention.management import DeclaredRule
 from chartrier.retention.rules import Category
-from chartrier.runtime.fields import day_of, xml_text
+from chartrier.retention.weakening import is_as_strong
+from chartrier.runtime.fields import day_of
 from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.paging import Page
 from chartrier.runtime.retention_messages import declared_rule_message, hold_terms_from
-from chartrier.runtime.work import Refused, Work
+from chartrier.runtime.work import Work
 from chartrier.v1 import access_pb2 as pb
-from chartrier.v1.operation_pb2 import (
-    REPORT_STATUS_ESCAPES_HOLD,
-    REPORT_STATUS_UNCHANGED,
-    REPORT_STATUS_UPDATED,
-)
+from chartrier.v1.operation_pb2 import REPORT_STATUS_ESCAPES_HOLD, REPORT_STATUS_UPDATED
 from chartrier.v1.unit_pb2 import UnitReference
 
 from .changes import Redeclaration, Statuses, change_and_complete, selected_ids
@@ -98,16 +94,11 @@ def _place(settings: AccessSettings, work: Work[pb.PlaceHoldRequest], view: View
 def _weakened(view: View, hold: DeclaredRule, policy_ids: set[str]) -> set[str]:
     """The policies in which this rule holds for longer, or prevents moves where `hold` does not."""
     rules = view.published.rules
-    end = hold.end_date(rules) or date.max
     return {
         policy_id
         for policy_id, policy in read_policies(view.tx, view.tenant, policy_ids).items()
         for active in policy.active_holds(rules, view.today)
-        if active.rule_id == hold.rule_id
-        and (
-            (active.end_date(rules) or date.max) > end
-            or (active.hold.prevent_rearrangement and not hold.hold.prevent_rearrangement)
-        )
+        if active.rule_id == hold.rule_id and not is_as_strong(hold, active, rules)
     }
 
 
@@ -135,42 +126,6 @@ def _escapes(
 
 def _declares(management: str | None, rule_id: str) -> bool:
     return any(rule.rule_id == rule_id for rule in management_of(management).rules)
-
-
-def check_lifting(view: View, request: pb.LiftHoldRequest) -> None:
-    view.require_writing()
-    select(view, request.selection)
-    xml_text(request.reason, "reason")
-    require_rule(DeclaredRule(Category.HOLD, request.rule_id), view.published.rules, "rule_id")
-
-
-def lift_hold(settings: AccessSettings, work: Work[pb.LiftHoldRequest]) -> None:
-    change_and_complete(work, lambda view: _lift(settings, work, view))
-
-
-def _lift(settings: AccessSettings, work: Work[pb.LiftHoldRequest], view: View) -> Statuses:
-    request = work.request
-    check_lifting(view, request)
-    unit_ids = selected_ids(work, view, settings.edit_threshold)
-    redeclaration = Redeclaration(work, view, settings.classification_levels)
-    lift = Edit(remove=(BlockedRule(Category.HOLD, request.rule_id),)).apply
-    rows = view.tx.execute(
-        f"""SELECT id, kind, management::text FROM units u
-            WHERE tenant = {view.tenant} AND {among(unit_ids)} AND management ? 'HoldRule'"""
-    )
-    lifted = [redeclaration.declare(unit_id, kind, text, lift) for unit_id, kind, text in rows]
-    reason = {"Reason": request.reason} if request.reason else {}
-    events = [event._replace(after={**event.after, **reason}) for event in lifted if event]
-    if not events:
-        message = (
-            f'No selected unit declares "{request.rule_id}". '
-            "An inherited hold is lifted on the unit that declares it."
-        )
-        raise Refused(Finding("NO_SUCH_HOLD", message, field="rule_id", value=request.rule_id))
-    redeclaration.store()
-    record_events(view.tx, view.tenant, work.id, "HOLD_LIFTED", events)
-    statuses: Statuses = dict.fromkeys(unit_ids, REPORT_STATUS_UNCHANGED)
-    return statuses | {event.unit_id: REPORT_STATUS_UPDATED for event in events}
 
 
 def list_holds(view: View, request: pb.ListHoldsRequest) -> pb.ListHoldsResponse:

@@ -19,15 +19,9 @@ from chartrier.v1.operation_pb2 import REPORT_STATUS_UNCHANGED, REPORT_STATUS_UP
 
 from .answers import store_answer, stored_answer
 from .attachment import KIND_NAMES, several_parents
-from .changes import (
-    Statuses,
-    attempt,
-    change_and_complete,
-    report_of,
-    selected_ids,
-    warn_of_lost_holds,
-)
+from .changes import Statuses, attempt, change_and_complete, report_of, selected_ids
 from .graph import PARENTS, lock_graph
+from .hidden_protections import keeping_hidden_protections
 from .lease import Lease
 from .lifecycle import Event, record_events
 from .policies import read_policies
@@ -35,6 +29,7 @@ from .selection import select
 from .settings import AccessSettings
 from .subtree import Subtree
 from .view import View, among
+from .weakening import tell_of_weakening
 
 _CODE = "RECLASSIFICATION"
 _KEY = "move"
@@ -93,6 +88,18 @@ def _move(settings: AccessSettings, work: Work[MoveUnitsRequest], view: View) ->
     events = _check(work, view, unit_ids, added, removed)
     work.refuse_on_error()
 
+    moved = [event.unit_id for event in events]
+    with keeping_hidden_protections(view, moved):
+        subtree = _relink(view, events, added, removed)
+        former = subtree.refresh(view.published.rules)
+    tell_of_weakening(work, view, subtree, former)
+    subtree.drop_former(former)
+    record_events(view.tx, view.tenant, work.id, "MOVED", events)
+    statuses: Statuses = dict.fromkeys(unit_ids, REPORT_STATUS_UNCHANGED)
+    return statuses | dict.fromkeys(moved, REPORT_STATUS_UPDATED)
+
+
+def _relink(view: View, events: list[Event], added: set[str], removed: set[str]) -> Subtree:
     tx, tenant, moved = view.tx, view.tenant, [event.unit_id for event in events]
     tx.execute(
         f"DELETE FROM links WHERE tenant = %s AND child_id = {ANY_ID} AND parent_id = {ANY_ID}",
@@ -105,17 +112,11 @@ def _move(settings: AccessSettings, work: Work[MoveUnitsRequest], view: View) ->
     )
     copy_rows(tx, "links (tenant, parent_id, child_id)", new_links)
     try:
-        subtree = Subtree(tx, tenant, moved)
+        return Subtree(tx, tenant, moved)
     except CycleError as error:
         message = "The unit would become its own ancestor."
         unit_id = min(set(moved).intersection(error.cycle))
         raise Refused(Finding(f"{_CODE}.CYCLE", message, unit_id=unit_id)) from None
-    former = subtree.refresh(view.published.rules)
-    warn_of_lost_holds(work, view, subtree, former)
-    subtree.drop_former(former)
-    record_events(tx, tenant, work.id, "MOVED", events)
-    statuses: Statuses = dict.fromkeys(unit_ids, REPORT_STATUS_UNCHANGED)
-    return statuses | dict.fromkeys(moved, REPORT_STATUS_UPDATED)
 
 
 def _check(

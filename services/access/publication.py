@@ -8,11 +8,11 @@ from chartrier.internal.v1 import publication_pb2 as pb
 from chartrier.retention.fingerprint import policy_from_text
 from chartrier.retention.policy import Policy
 from chartrier.retention.rules import DATE_LIMIT, Rule, Rules
-from chartrier.retention.verdict import Status, judge
+from chartrier.retention.weakening import weakening
 from chartrier.runtime.database import Transaction, copy_rows
 from chartrier.runtime.fields import today
 from chartrier.runtime.findings import Finding, Findings, Severity
-from chartrier.runtime.retention_messages import rules_from
+from chartrier.runtime.retention_messages import needs_approval, rules_from
 
 from .graph import lock_graph
 from .policies import END_COLUMNS
@@ -37,6 +37,8 @@ def publish(tx: Transaction, tenant: int, request: pb.PublishRequest) -> pb.Publ
     answer, findings = pb.PublishResponse(), Findings()
     if part == "rules":
         _change_rules(tx, tenant, published.rules, request, answer, findings)
+    elif part == "settings":
+        _change_approval(tx, tenant, published.settings, request.settings, answer, findings)
     elif part == "agencies":
         kept = {agency.id for agency in request.agencies.agencies}
         for agency in sorted(agencies_with_holdings(tx, tenant) - kept):
@@ -86,14 +88,35 @@ def _change_rules(
             continue
         too_late |= {r.rule_id for r, (_, end) in moves.items() if (end or date.min) >= DATE_LIMIT}
         answer.units_redated += units
-        verdicts = (judge(policy, rules, day).status is Status.DESTROY for rules in (old, new))
-        answer.units_falling_due += units if tuple(verdicts) == (False, True) else 0
+        lost = weakening(day, policy, old, policy, new)
+        answer.units_falling_due += units if lost.falls_due else 0
+        answer.units_leaving_hold += units if lost.holds_left else 0
         ends.append((policy_id, *map(policy.latest_ends(new).get, END_COLUMNS)))
+    if answer.units_leaving_hold:
+        message = f"Units whose hold these durations end: {answer.units_leaving_hold:,}."
+        findings.add(Finding("HOLD_LEFT", message, Severity.WARNING))
     for rule_id in sorted(too_late):
         message = f'With this duration, rule "{rule_id}" would end in 9000 or later on some unit.'
         findings.add(Finding("RULE_IN_USE", message, value=rule_id))
     if not (request.dry_run or too_late):
         _rewrite_ends(tx, tenant, ends)
+
+
+def _change_approval(
+    tx: Transaction,
+    tenant: int,
+    old: pb.PublishedSettings,
+    new: pb.PublishedSettings,
+    answer: pb.PublishResponse,
+    findings: Findings,
+) -> None:
+    """The modes are numbered from the least demanding."""
+    for _, policy, units in _policies_with(tx, tenant, None) if new.approval < old.approval else ():
+        if needs_approval(old.approval, policy) and not needs_approval(new.approval, policy):
+            answer.units_losing_authorization += units
+    if freed := answer.units_losing_authorization:
+        message = f"Units that can now be destroyed without an approval: {freed:,}."
+        findings.add(Finding("AUTHORIZATION_LOST", message, Severity.WARNING))
 
 
 def _finding(old: Rule, new: Rule | None) -> Finding:
@@ -127,15 +150,16 @@ def _in_use(tx: Transaction, tenant: int, rule_ids: set[str]) -> set[str]:
 
 
 def _policies_with(
-    tx: Transaction, tenant: int, rule_ids: Collection[str]
+    tx: Transaction, tenant: int, rule_ids: Collection[str] | None
 ) -> Iterator[tuple[str, Policy, int]]:
+    """Those that have one of these rules, or with None, all."""
     with tx.cursor("policies_with") as rows:
         rows.itersize = 5000
         rows.execute(
             """SELECT id, text,
                       (SELECT count(*) FROM units WHERE tenant = p.tenant AND policy_id = p.id)
-               FROM policies p WHERE tenant = %s AND rule_ids && %s::text[]""",
-            [tenant, list(rule_ids)],
+               FROM policies p WHERE tenant = %s AND (rule_ids && %s::text[]) IS NOT false""",
+            [tenant, None if rule_ids is None else list(rule_ids)],
         )
         for policy_id, text, units in rows:
             yield policy_id, policy_from_text(text), units

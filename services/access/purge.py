@@ -12,7 +12,7 @@ from chartrier.runtime.database import ANY_ID, Transaction, uuid_array
 from .answers import store_answer, stored_answer
 from .fence import pass_fence
 from .graph import children_of, lock_graph
-from .paused_changes import erase_requests_about
+from .pending_changes import PendingChanges
 from .policies import drop_unused
 from .register import Volume, forget_emptied, record_line
 from .view import View
@@ -35,15 +35,21 @@ def purge(tx: Transaction, call: Call, request: PurgeRequest) -> PurgeResponse:
         return PurgeResponse.FromString(stored)
 
     judged_on = _policies_judged(request.condemned)
+    pending = PendingChanges(tx, tenant)
+    if any(pending.bearing_on(judged_on, running=True)):
+        return PurgeResponse(must_wait=True)
+    awaited = set[str]().union(*pending.bearing_on(judged_on, running=False))
     view = View(tx, call)
     same_basis = view.published.basis_version == request.basis_version
     unit_ids = uuid_array(sorted(judged_on))
     children = dict(children_of(tx, tenant, unit_ids))
-    changed, with_new_objects, with_children = [], [], []
+    changed, awaiting, with_new_objects, with_children = [], [], [], []
     doomed: dict[str, _Candidate] = {}
     for unit in _children_first(tx, tenant, unit_ids):
         if not same_basis or unit.policy_id != judged_on[unit.id]:
             changed.append(unit.id)
+        elif unit.id in awaited:
+            awaiting.append(unit.id)
         elif request.check_objects and unit.objects != request.object_counts.get(unit.id, 0):
             with_new_objects.append(unit.id)
         elif unit.id in children and not doomed.keys() >= set(children[unit.id].split()):
@@ -52,9 +58,10 @@ def purge(tx: Transaction, call: Call, request: PurgeRequest) -> PurgeResponse:
             doomed[unit.id] = unit
 
     view.require_deleting(doomed)
-    erase_requests_about(tx, tenant, doomed)
+    pending.erase_requests_about(doomed)
     answer = _delete(tx, tenant, request.operation_id, doomed.values())
     answer.changed_unit_ids = pack(changed)
+    answer.awaiting_change_unit_ids = pack(awaiting)
     answer.with_new_objects_unit_ids = pack(with_new_objects)
     answer.with_children_unit_ids = pack(with_children)
     store_answer(tx, tenant, request.operation_id, request.key, answer.SerializeToString())

@@ -172,5 +172,6 @@ SETTINGS_FORM = Form(
     (
         Field("Approval", "approval", _enum("an approval mode", ApprovalMode.items())),
         Field("DefaultRules", "default_rules", DEFAULT_RULES),
+        Field("SeparateApprovers", "separate_approvers", Kind(FLAG.read, lambda on: on or None)),
     ),
 )

@@ -55,4 +55,5 @@ def _settings(settings: TenantSettings) -> pb.PublishedSettings:
     return pb.PublishedSettings(
         approval=settings.approval,
         default_rules_json=orjson.dumps(management_to_json(defaults)),
+        separate_approvers=settings.separate_approvers,
     )

@@ -108,6 +108,9 @@ class Revision(Generic[Request, Entry]):
         if self.part is RULES:
             work.counts["units_redated"] = answer.units_redated
             work.counts["units_falling_due"] = answer.units_falling_due
+        for name in ("units_leaving_hold", "units_losing_authorization"):
+            if units := getattr(answer, name):
+                work.counts[name] = units
 
 
 def _findings_of(answer: PublishResponse) -> Iterator[Finding]:

@@ -13,7 +13,11 @@ from .parts import SETTINGS_ID
 
 
 def update_settings(draft: Draft[TenantSettings], request: UpdateTenantSettingsRequest) -> None:
-    given = masked(draft.snapshot.settings(), request.settings, request.update_mask)
+    before = draft.snapshot.settings()
+    given = masked(before, request.settings, request.update_mask)
+    # A program that predates this setting must not switch it off by replacing all that it knows.
+    if "*" in request.update_mask.paths and not given.HasField("separate_approvers"):
+        given.separate_approvers = before.separate_approvers
     settings = SETTINGS_FORM.read(Document(SETTINGS_FORM.write(given)), draft).entry
     # An omission must not be what switches approvals off.
     if not given.approval:

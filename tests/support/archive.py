@@ -34,6 +34,17 @@ def codes(operation):
     return {finding.code for finding in operation.findings}
 
 
+def set_authorization(value):
+    """The `management` of an edit."""
+    return {"set_properties": [{"name": "NeedAuthorization", "value": value}]}
+
+
+def change_rule(rule_id, **change):
+    """The `management` of an edit, with `new_rule_id` or `start_date`."""
+    category = f"RULE_CATEGORY_{category_of(rule_id).name}"
+    return {"change_rules": [{"category": category, "rule_id": rule_id, **change}]}
+
+
 def status_name(status):
     return ReportStatus.Name(status).removeprefix("REPORT_STATUS_")
 
@@ -47,8 +58,8 @@ def ask(client, wish, operation):
 class Archive:
     """A method that starts an operation waits for it, and unless `check=False`, for its success."""
 
-    def __init__(self, client, known=None):
-        self.client = client
+    def __init__(self, client, known=None, contract_id=""):
+        self.client, self.contract_id = client, contract_id
         self._ids = {} if known is None else known
 
     def set_up(self):
@@ -96,7 +107,14 @@ class Archive:
         self.import_file("AccessContracts", json.dumps([contract | fields]))
         self.units()
         seen = Client(self.client.connection, tenant=self.client.tenant, access_contract=name)
-        return Archive(seen, self._ids)
+        return Archive(seen, self._ids, name)
+
+    def update_contract(self, seen, **fields):
+        """Changes the access contract under which `seen` was made."""
+        request = referential_pb2.UpdateAccessContractRequest(
+            contract={"id": seen.contract_id, **fields}, update_mask={"paths": list(fields)}
+        )
+        self.done(self.client.referential.UpdateAccessContract(request).operation)
 
     def ingest(self, *stories, kind="sip", check=True, **options):
         """Options are those of `package`: agency, contract, defaults."""

@@ -54,6 +54,10 @@ def stated(category, name, value):
     return Edit(properties=(Property(category, name, value),))
 
 
+def needs_authorization(value="true"):
+    return stated(None, "NeedAuthorization", value)
+
+
 def due(year, action="Destroy"):
     """Ten years of appraisal that end on 1 January of this year."""
     return Edit(add=rule("APP-10", f"{year - 10}-01-01").add, properties=then(action).properties)
