@@ -1,13 +1,16 @@
 """`ApprovalService`."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import grpc
 from google.protobuf.message import Message
 
 from chartrier.errors import invalid
+from chartrier.ids import as_uuid
 from chartrier.runtime.calls import current_call
+from chartrier.runtime.database import Transaction
 from chartrier.runtime.fields import xml_text
 from chartrier.runtime.service import Runtime
 from chartrier.runtime.work import Procedure
@@ -16,16 +19,20 @@ from chartrier.v1.approval_pb2_grpc import ApprovalServiceServicer
 from chartrier.v1.operation_pb2 import (
     OPERATION_KIND_RECORD_DECISION,
     OPERATION_KIND_REQUEST_DESTRUCTION,
+    OPERATION_KIND_WITHDRAW_REQUEST,
 )
 from chartrier.v1.permission_pb2 import ROLE_APPROVE, ROLE_ELIMINATE
 
-from .decisions import check_decision, record_decision
+from .decisions import check_decision, record_decision, require_granted
 from .documents import export_document
 from .drafting import request_destruction
 from .lists import page_of_lines
-from .requests import find_request, list_requests, request_message
+from .requests import list_requests, request_message
+from .seals import check_requests
 from .selections import analysis_subject, check_selection
 from .settings import EliminationSettings
+from .sight import Sight
+from .withdrawal import withdraw_request
 
 Context = grpc.ServicerContext
 
@@ -33,15 +40,29 @@ Context = grpc.ServicerContext
 class ApprovalServicer(ApprovalServiceServicer):
     def __init__(self, runtime: Runtime[EliminationSettings]) -> None:
         self._runtime, self._database = runtime, runtime.database
-        register, draft = runtime.operations.register, partial(request_destruction, runtime)
+        register = runtime.operations.register
+        draft, decide = partial(request_destruction, runtime), partial(record_decision, runtime)
         register(
             OPERATION_KIND_REQUEST_DESTRUCTION,
             Procedure(pb.RequestDestructionRequest, draft, ROLE_ELIMINATE),
         )
         register(
             OPERATION_KIND_RECORD_DECISION,
-            Procedure(pb.RecordDecisionRequest, record_decision, ROLE_APPROVE),
+            Procedure(
+                pb.RecordDecisionRequest, decide, ROLE_APPROVE, one_at_a_time=True, urgent=True
+            ),
         )
+        register(
+            OPERATION_KIND_WITHDRAW_REQUEST,
+            Procedure(
+                pb.WithdrawRequestRequest,
+                withdraw_request,
+                ROLE_ELIMINATE,
+                one_at_a_time=True,
+                urgent=True,
+            ),
+        )
+        runtime.operations.records_checks.append(check_requests)
 
     def RequestDestruction(
         self, request: pb.RequestDestructionRequest, _: Context
@@ -64,47 +85,72 @@ class ApprovalServicer(ApprovalServiceServicer):
     ) -> pb.RecordDecisionResponse:
         check_decision(request)
         _check_texts(request, reference=200)
-        with self._database.transaction() as tx:
-            found = find_request(tx, current_call(), request.destruction_request_id)
+        with self._reading() as (tx, sight):
+            found = sight.find(tx, request.destruction_request_id)
+            require_granted(tx, current_call(), found, request)
+        # This seals the list's digest, and what was decided on it, into the logbook's chain.
+        subjects = {
+            "destruction_request_id": found.id,
+            "digest": found.digest,
+            "party": pb.Party.Name(request.party).removeprefix("PARTY_"),
+            "decision": "APPROVED" if request.approved else "REFUSED",
+        }
+        if request.refused_unit_ids:
+            subjects["refused_units"] = str(len(set(map(as_uuid, request.refused_unit_ids))))
         operation = self._runtime.operations.start(
             current_call(),
             OPERATION_KIND_RECORD_DECISION,
             request,
             request_id=request.request_id,
-            # This seals the list's digest, and what was decided on it, into the logbook's chain.
-            subjects={
-                "destruction_request_id": found.id,
-                "digest": found.digest,
-                "party": pb.Party.Name(request.party).removeprefix("PARTY_"),
-                "decision": "APPROVED" if request.approved else "REFUSED",
-            },
+            subjects=subjects,
         )
         return pb.RecordDecisionResponse(operation=operation)
+
+    def WithdrawRequest(
+        self, request: pb.WithdrawRequestRequest, _: Context
+    ) -> pb.WithdrawRequestResponse:
+        with self._reading() as (tx, sight):
+            found = sight.find(tx, request.destruction_request_id)
+        operation = self._runtime.operations.start(
+            current_call(),
+            OPERATION_KIND_WITHDRAW_REQUEST,
+            request,
+            request_id=request.request_id,
+            subjects={"destruction_request_id": found.id},
+        )
+        return pb.WithdrawRequestResponse(operation=operation)
 
     def GetDestructionRequest(
         self, request: pb.GetDestructionRequestRequest, _: Context
     ) -> pb.GetDestructionRequestResponse:
-        with self._database.snapshot() as tx:
-            message = request_message(tx, find_request(tx, current_call(), request.id))
+        with self._reading() as (tx, sight):
+            message = request_message(tx, sight.find(tx, request.id))
         return pb.GetDestructionRequestResponse(destruction_request=message)
 
     def ListDestructionRequests(
         self, request: pb.ListDestructionRequestsRequest, _: Context
     ) -> pb.ListDestructionRequestsResponse:
-        with self._database.snapshot() as tx:
-            return list_requests(tx, current_call(), request)
+        with self._reading() as (tx, sight):
+            return list_requests(tx, current_call(), request, partial(sight.shows, tx))
 
     def ListRequestedUnits(
         self, request: pb.ListRequestedUnitsRequest, _: Context
     ) -> pb.ListRequestedUnitsResponse:
-        with self._database.snapshot() as tx:
-            found = find_request(tx, current_call(), request.destruction_request_id)
-            return page_of_lines(tx, found.tenant, request)
+        with self._reading() as (tx, sight):
+            page = page_of_lines(tx, current_call().tenant, request)
+            sight.find(tx, request.destruction_request_id, [line.unit_id for line in page.units])
+            return page
 
     def ExportDocument(
         self, request: pb.ExportDocumentRequest, _: Context
     ) -> Iterator[pb.ExportDocumentResponse]:
-        return export_document(self._database, current_call(), request)
+        return export_document(self._database, Sight(self._runtime.peers, current_call()), request)
+
+    @contextmanager
+    def _reading(self) -> Iterator[tuple[Transaction, Sight]]:
+        sight = Sight(self._runtime.peers, current_call())
+        with self._database.snapshot() as tx:
+            yield tx, sight
 
 
 def _check_texts(request: Message, **lengths: int) -> None:

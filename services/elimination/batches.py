@@ -1,5 +1,6 @@
 """An elimination's frozen selection, and what has been settled of it so far."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -31,10 +32,18 @@ class Batches:
     tenant: int
     operation_id: str
 
-    def freeze(self, tx: Transaction, children_first: bytes, size: int) -> None:
-        runs = enumerate(split(children_first, size))
-        rows = ((self.tenant, self.operation_id, number, packed) for number, packed in runs)
+    def freeze(
+        self, tx: Transaction, children_first: bytes, size: int, staying: Mapping[bytes, Kept]
+    ) -> None:
+        """The units in `staying` are settled from the start."""
+        runs = split(children_first, size)
+        rows = ((self.tenant, self.operation_id, *run) for run in enumerate(runs))
         copy_rows(tx, "batches (tenant, operation_id, number, packed_unit_ids)", rows)
+        for number, run in enumerate(runs if staying else ()):
+            kept = defaultdict(list)
+            for unit in filter(staying.__contains__, split(run)):
+                kept[staying[unit]].append(unit)
+            self._keep(tx, number, kept, first_position=-len(kept))
 
     def all(self, tx: Transaction) -> list[Batch]:
         """Empty until the selection is frozen."""
@@ -52,14 +61,28 @@ class Batches:
 
     def settle(self, tx: Transaction, number: int, kept: Mapping[Kept, Iterable[bytes]]) -> None:
         """Every other unit of the batch no longer exists. The first attempt to settle it wins."""
-        batch = (self.tenant, self.operation_id, number)
         query = f"UPDATE batches SET settled = true WHERE {_BATCH} AND NOT settled"
-        if tx.execute(query, batch).rowcount and kept:
-            rows = (
-                (*batch, position, _entry(why).SerializeToString(), b"".join(units))
-                for position, (why, units) in enumerate(kept.items())
-            )
-            copy_rows(tx, "kept_units", rows)
+        if tx.execute(query, [self.tenant, self.operation_id, number]).rowcount:
+            self._keep(tx, number, kept, first_position=0)
+
+    def _keep(
+        self,
+        tx: Transaction,
+        number: int,
+        kept: Mapping[Kept, Iterable[bytes]],
+        first_position: int,
+    ) -> None:
+        batch = (self.tenant, self.operation_id, number)
+        rows = (
+            (*batch, position, _entry(why).SerializeToString(), b"".join(units))
+            for position, (why, units) in enumerate(kept.items(), first_position)
+        )
+        copy_rows(tx, "kept_units", rows)
+
+    def unsettled(self, tx: Transaction, number: int) -> bytes:
+        packed = self.units(tx, number)
+        kept = self.kept(tx, number)
+        return b"".join(unit for unit in split(packed) if unit not in kept) if kept else packed
 
     def kept(self, tx: Transaction, number: int) -> dict[bytes, ReportEntry]:
         """By unit, a report entry that lacks only its id."""

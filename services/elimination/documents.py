@@ -8,7 +8,6 @@ from typing import IO
 import jinja2
 
 from chartrier.errors import invalid, wrong_state
-from chartrier.runtime.calls import Call
 from chartrier.runtime.database import Database, Transaction
 from chartrier.seda import destruction
 from chartrier.seda.records import Header
@@ -17,7 +16,8 @@ from chartrier.tabular.writer import csv_lines
 from chartrier.v1 import approval_pb2 as pb
 
 from . import lists, wording
-from .requests import find_request, request_message
+from .requests import request_message
+from .sight import Sight
 
 _CHUNK_BYTES = 2**20
 _HTML, _XML = ("html", "text/html; charset=utf-8"), ("xml", "application/xml")
@@ -51,7 +51,7 @@ _PAGES = jinja2.Environment(
 
 
 def export_document(
-    database: Database, call: Call, asked: pb.ExportDocumentRequest
+    database: Database, sight: Sight, asked: pb.ExportDocumentRequest
 ) -> Iterator[pb.ExportDocumentResponse]:
     """Written whole from one snapshot, then sent: no transaction waits on a slow reader."""
     if asked.kind not in _FORMATS:
@@ -59,7 +59,7 @@ def export_document(
     extension, mime_type = _FORMATS[asked.kind]
     with SpooledTemporaryFile(16 * _CHUNK_BYTES) as out:
         with database.snapshot() as tx:
-            document = _Document(tx, call, asked)
+            document = _Document(tx, sight, asked)
             document.write(out)
         out.seek(0)
         yield pb.ExportDocumentResponse(
@@ -72,9 +72,10 @@ def export_document(
 
 
 class _Document:
-    def __init__(self, tx: Transaction, call: Call, asked: pb.ExportDocumentRequest) -> None:
+    def __init__(self, tx: Transaction, sight: Sight, asked: pb.ExportDocumentRequest) -> None:
         self._asked, self._words = asked, wording.words_in(asked.language)
-        request = request_message(tx, find_request(tx, call, asked.destruction_request_id))
+        found = sight.find(tx, asked.destruction_request_id)
+        request = request_message(tx, found)
         self._request, self._afterwards = request, asked.kind in _AFTERWARDS
         kind = pb.DocumentKind.Name(asked.kind).removeprefix("DOCUMENT_KIND_")
         self.name = f"{request.id}-{kind.lower().replace('_', '-')}"
@@ -84,13 +85,13 @@ class _Document:
             if agency not in self._shares:
                 raise invalid("originating_agency", f'The list has no unit of "{agency}".')
             self._shares = {agency: self._shares[agency]}
-        volumes = lists.volumes_by_agency(tx, call.tenant, request.id, destroyed=self._afterwards)
+        volumes = lists.volumes_by_agency(tx, found.tenant, request.id, destroyed=self._afterwards)
         self._volumes = {agency: volumes[agency] for agency in self._shares if agency in volumes}
         if not self._volumes:
             whose = f" of {agency}" if agency else ""
             raise wrong_state(f"No unit{whose} has been destroyed under this request yet.")
         self._lines = partial(
-            lists.lines_of, tx, call.tenant, request.id, destroyed=self._afterwards
+            lists.lines_of, tx, found.tenant, request.id, destroyed=self._afterwards
         )
 
     def write(self, out: IO[bytes]) -> None:

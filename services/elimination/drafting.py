@@ -6,14 +6,16 @@ meanwhile either leaves no title to read, or finds the line, and marks it so tha
 
 import os
 from datetime import UTC, date, datetime
+from functools import partial
 
 import orjson
+from psycopg.types.json import Jsonb
 
 from chartrier.ids import ID_BYTES, split, unpack
 from chartrier.internal.v1.appraisal_pb2 import DescribeUnitsRequest, DescribeUnitsResponse
 from chartrier.internal.v1.disposal_pb2 import CheckSelectionRequest
 from chartrier.retention.fingerprint import policy_from_text
-from chartrier.retention.rules import Category
+from chartrier.retention.verdict import appraising_agencies
 from chartrier.runtime import logbook
 from chartrier.runtime.database import ANY_ID, Transaction, copy_rows, uuid_array
 from chartrier.runtime.findings import Finding, Severity
@@ -25,12 +27,15 @@ from chartrier.v1.approval_pb2 import RequestDestructionRequest
 from chartrier.v1.retention_pb2 import VERDICT_STATUS_DESTROY
 from chartrier.v1.selection_pb2 import Condition, Conditions, Selection, VerdictCondition
 
-from . import lists
-from .preview import IDS_DESCRIBED, Prospect
+from . import lists, seals
+from .prospect import IDS_DESCRIBED, Prospect
+from .refusals import Refusals
 from .requests import DestructionRequest
 from .searches import refuse_if_erased
 from .selections import appraisal_for, disposal_for, refusing_bad_selection
 from .settings import EliminationSettings
+from .sifting import sift
+from .sight import Sight
 
 Drafting = Work[RequestDestructionRequest]
 
@@ -46,11 +51,14 @@ def request_destruction(runtime: Runtime[EliminationSettings], work: Drafting) -
         work.checkpoint()
         refuse_if_erased(work)
         day = _day_of_analysis(runtime, work)
-        prospect = Prospect(runtime.peers, work.call)
-        selected = prospect.judge(_destroy_only(work.request.selection), day, approved=True)
+        with refusing_bad_selection():
+            contract = Sight(runtime.peers, work.call).hiding_contract
+        prospect, selection = Prospect(runtime.peers, work.call), work.request.selection
+        selected = prospect.judge(_destroy_only(selection), day, partial(sift, approved=True))
         prospect.spare_parents()
-        _open_draft(work, day, prospect.going)
+        _open_draft(work, day, prospect.going, contract.SerializeToString() if contract else b"")
         names = _describe(runtime, work, prospect.going)
+        _recall_refusals(work, prospect.going)
         _freeze(work, names, selected)
     except Refused:
         with work.transaction() as tx:
@@ -83,7 +91,7 @@ def _destroy_only(selection: Selection) -> Selection:
     return narrowed
 
 
-def _open_draft(work: Drafting, day: date, packed: bytes) -> None:
+def _open_draft(work: Drafting, day: date, packed: bytes, contract_terms: bytes) -> None:
     asked = work.request
     draft = DestructionRequest(
         tenant=work.tenant,
@@ -101,6 +109,7 @@ def _open_draft(work: Drafting, day: date, packed: bytes) -> None:
         objects=0,
         bytes=0,
         create_time=datetime.now(UTC),
+        contract_terms=contract_terms,
     )
     unit_ids = (unit_id for run in split(packed, IDS_DESCRIBED) for unit_id in unpack(run))
     with work.transaction() as tx:
@@ -140,13 +149,14 @@ def _describe(
             # Each row looks its line up by key: a join would be quadratic on a wrong estimate.
             tx.execute(
                 f"""UPDATE listed_units SET (agency, rule_ids, due_date, group_id, objects, bytes,
-                                             salted_description, description_digest) = (
-                        SELECT agency, rule_ids, due_date, group_id, objects, bytes,
+                                             other_agencies, salted_description,
+                                             description_digest) = (
+                        SELECT agency, rule_ids, due_date, group_id, objects, bytes, others,
                                convert_to(salted, 'UTF8'),
                                encode(sha256(convert_to(salted, 'UTF8')), 'hex')
                         FROM jsonb_to_record(%s::jsonb -> unit_id::text) line(
                             agency text, rule_ids text[], due_date date, group_id uuid,
-                            objects int, bytes bigint, salted text))
+                            objects int, bytes bigint, others text[], salted text))
                     WHERE tenant = %s AND request_id = %s AND unit_id = {ANY_ID} AND NOT gone""",
                 [orjson.dumps(lines).decode(), work.tenant, work.id, uuid_array(lines)],
             )
@@ -158,8 +168,8 @@ def _lines(described: DescribeUnitsResponse) -> dict[str, dict[str, object]]:
     for policy_id, text in described.policy_texts.items():
         policy = policy_from_text(text)
         appraisal[policy_id] = {
-            "rule_ids": sorted({r.declared.rule_id for r in policy.rules_in(Category.APPRAISAL)}),
-            "due_date": policy.latest_ends(rules).get(Category.APPRAISAL),
+            **lists.Signed.of(policy, rules)._asdict(),
+            "others": sorted(appraising_agencies(policy) - {policy.agency}),
         }
     return {
         unit.id: {
@@ -174,6 +184,15 @@ def _lines(described: DescribeUnitsResponse) -> dict[str, dict[str, object]]:
         }
         for unit in described.units
     }
+
+
+def _recall_refusals(work: Drafting, packed: bytes) -> None:
+    with work.transaction() as tx:
+        refused = len(Refusals(tx, work.tenant).among(tx, packed))
+    if refused:
+        work.counts["refused_before"] = refused
+        message = f"Listed units whose destruction has been refused before: {refused:,}."
+        work.findings.add(Finding("UNITS_REFUSED_BEFORE", message, Severity.INFO))
 
 
 def _freeze(work: Drafting, names: dict[str, str], selected: int) -> None:
@@ -192,12 +211,14 @@ def _freeze(work: Drafting, names: dict[str, str], selected: int) -> None:
         copy_rows(tx, "listed_agencies", shares)
         total = lists.Volume.total(volumes.values())
         _tell_planner(tx, total.units)
+        digest, with_a_say = lists.digest_of(tx, *request), lists.other_agencies(tx, *request)
         tx.execute(
-            """UPDATE destruction_requests
-               SET state = 'PENDING', digest = %s, units = %s, objects = %s, bytes = %s
+            """UPDATE destruction_requests SET state = 'PENDING', digest = %s, units = %s,
+                   objects = %s, bytes = %s, other_agencies = %s
                WHERE tenant = %s AND id = %s""",
-            [lists.digest_of(tx, *request), *total, *request],
+            [digest, *total, Jsonb([(key, names[key], n) for key, n in with_a_say]), *request],
         )
+        work.subjects |= {"digest": digest, seals.SUBJECT: seals.request_seal(tx, *request)}
         work.counts.update(total._asdict(), left_out=selected - total.units)
         if left_out := selected - total.units:
             message = (

@@ -9,13 +9,15 @@ still those that it was judged under.
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import count
 
 import grpc
 
 from chartrier.errors import CallError
-from chartrier.ids import unpack
+from chartrier.ids import split
 from chartrier.internal.v1 import disposal_pb2 as pb
+from chartrier.internal.v1.appraisal_pb2 import ListWaitingMovesRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
 from chartrier.runtime.database import Transaction
 from chartrier.runtime.fields import limit_of, threshold_findings
@@ -30,10 +32,12 @@ from .erasure import note_purge
 from .judging import Judge, read_cases
 from .lock import Claim
 from .mandate import Mandate, refuse_future_day
+from .preview import refuse_more_than_confirmed
+from .prospect import Prospect
 from .purging import Round
 from .report import purge_key, report_entries, shortfall
 from .searches import erase_stopped_searches, forget_search, refuse_if_erased
-from .selections import day_judged, disposal_for, refusing_bad_selection
+from .selections import appraisal_for, day_judged, disposal_for, refusing_bad_selection
 from .settings import EliminationSettings
 
 
@@ -42,7 +46,7 @@ class Elimination:
 
     def __init__(self, runtime: Runtime[EliminationSettings], work: Work[EliminateRequest]) -> None:
         self._work, self._settings, self._database = work, runtime.settings, runtime.database
-        self._access = disposal_for(runtime.peers, work.call)
+        self._peers, self._access = runtime.peers, disposal_for(runtime.peers, work.call)
         # The report must come out even if the caller's contract has been withdrawn since.
         self._records = runtime.peers.on(work.tenant).stub(DisposalServiceStub, "access")
         self._lock = Claim(runtime.peers, work.transaction, work.tenant, work.id, "ELIMINATION")
@@ -71,6 +75,7 @@ class Elimination:
             self._mandate.require_approved()
         elif all(batch.settled for batch in batches):
             return
+        self._let_moves_go_first()
         self._take_lock()
         batches = batches or self._freeze()
         done, total = 0, sum(batch.size for batch in batches)
@@ -83,6 +88,18 @@ class Elimination:
     def _frozen(self) -> list[Batch]:
         with self._work.transaction() as tx:
             return self._batches.all(tx)
+
+    def _let_moves_go_first(self) -> None:
+        """Or the lock would turn away a move that was accepted earlier, and may protect a unit."""
+        access = appraisal_for(self._peers, self._work.call)
+
+        def waiting() -> set[str]:
+            return set(access.ListWaitingMoves(ListWaitingMovesRequest()).operation_ids)
+
+        if not self._lock.token() and (earlier := waiting()):
+            self._work.wait_for(
+                "waiting for changes", lambda: earlier.isdisjoint(waiting()) or None
+            )
 
     def _take_lock(self) -> None:
         """The new token shuts out every purge that an earlier attempt still has on its way."""
@@ -103,25 +120,39 @@ class Elimination:
             units, children_first = self._mandate.children_first(self._access, limit)
         if units > limit:
             raise Refused(*threshold_findings(units, work.request.threshold, platform_limit))
+        staying: dict[bytes, Kept] = {}
+        if work.request.HasField("confirmed_units"):
+            children_first, staying = self._confirmed(children_first, limit)
+        size = self._settings.elimination_batch_size
         with work.transaction() as tx:
             # A replaced worker must wait for this row before it writes, or it could collide with
             # its successor's batches and make that one fail.
             query = "SELECT FROM operations WHERE tenant = %s AND id = %s AND attempt = %s"
             if tx.execute(f"{query} FOR UPDATE", [work.tenant, work.id, work.attempt]).rowcount:
-                self._batches.freeze(tx, children_first, self._settings.elimination_batch_size)
+                self._batches.freeze(tx, children_first, size, staying)
                 if children_first:
                     forget_search(tx, work)
             return self._batches.all(tx)
 
+    def _confirmed(self, children_first: bytes, limit: int) -> tuple[bytes, dict[bytes, Kept]]:
+        """Whatever would stay now stays, so that no later change can add to the count."""
+        prospect = Prospect(self._peers, self._work.call)
+        if (selected := prospect.judge_under(self._mandate, self._day, limit)) > limit:
+            raise Refused(*threshold_findings(selected, limit, limit))
+        refuse_more_than_confirmed(self._work.request, prospect)
+        staying = {unit: why for why, ids in prospect.kept.items() for unit in split(bytes(ids))}
+        judged = {*staying, *split(prospect.going)}
+        return b"".join(unit for unit in split(children_first) if unit in judged), staying
+
     def _settle(self, batch: int) -> None:
         """Goes round until each unit of the batch is gone, or stays for a reason."""
         with self._work.transaction() as tx:
-            unsettled = self._batches.units(tx, batch)
+            unsettled = self._batches.unsettled(tx, batch)
         kept: dict[Kept, list[bytes]] = defaultdict(list)
         for round_number in count():
             self._work.checkpoint()
-            judged, version = self._judge_afresh(unsettled)
-            answer = self._purge(purge_key(batch, round_number), judged, version)
+            attempt = partial(self._purge, purge_key(batch, round_number), unsettled)
+            judged, answer = self._work.wait_for("waiting for changes", attempt)
             unsettled = judged.take_in(answer)
             for why, units in judged.kept.items():
                 kept[why] += units
@@ -138,29 +169,37 @@ class Elimination:
         if self._judge is None or self._judge.version != basis.version:
             self._judge = Judge(basis, self._day)
         for cases in runs:
-            judged.judge(self._judge, cases, approved=self._mandate.has_approval)
+            judged.add(self._mandate.sift(self._judge, cases))
         return judged, basis.version
 
-    def _purge(self, key: str, judged: Round, version: int) -> pb.PurgeResponse:
-        """Sent even with nobody condemned, since an earlier attempt may have used this key."""
+    def _purge(self, key: str, units: bytes) -> tuple[Round, pb.PurgeResponse] | None:
+        """None if it is to be tried again, on a new judgement.
+
+        It is sent even with nobody condemned, since an earlier attempt may have used this key.
+        """
+        judged, version = self._judge_afresh(units)
         request = pb.PurgeRequest(
-            operation_id=self._work.id, key=key, basis_version=version, condemned=judged.condemned
+            operation_id=self._work.id,
+            key=key,
+            token=self._token,
+            basis_version=version,
+            condemned=judged.condemned,
         )
         if self._mandate.has_approval:
             condemned = b"".join(each.packed_unit_ids for each in judged.condemned)
             request.check_objects = True
-            request.object_counts.update(self._mandate.object_counts(unpack(condemned)))
-        while True:
-            request.token = self._token
-            try:
-                with refusing_bad_selection():
-                    return self._access.Purge(request)
-            except CallError as error:
-                if error.code is not grpc.StatusCode.ABORTED:
-                    raise
+            request.object_counts.update(self._mandate.object_counts(condemned))
+        try:
+            with refusing_bad_selection():
+                answer = self._access.Purge(request)
+        except CallError as error:
+            if error.code is not grpc.StatusCode.ABORTED:
+                raise
             # The fence has moved. A worker that was replaced or cancelled finds out here.
             self._work.checkpoint()
             self._take_lock()
+            return None
+        return None if answer.must_wait else (judged, answer)
 
     def _note(self, tx: Transaction, answer: pb.PurgeResponse) -> None:
         work = self._work

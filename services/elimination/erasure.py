@@ -7,6 +7,7 @@ from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
 from chartrier.runtime.database import ANY_ID, Database, Transaction, uuid_array
 
 from .lists import lock_lists
+from .standings import standings_of
 
 
 def note_purge(
@@ -20,14 +21,13 @@ def note_purge(
     if not answer.deleted_unit_ids or not tx.execute(any_list, [tenant]).rowcount:
         return
     lock_lists(tx, tenant)
+    approved = [key for key, each in standings_of(tx, tenant).items() if each.state == "APPROVED"]
     tx.execute(
-        f"""UPDATE listed_units u SET gone = true,
+        f"""UPDATE listed_units SET gone = true,
                 elimination_id = CASE WHEN request_id = %s THEN %s END,
-                salted_description = (
-                    SELECT u.salted_description FROM destruction_requests r
-                    WHERE r.tenant = u.tenant AND r.id = u.request_id AND r.state = 'APPROVED')
+                salted_description = CASE WHEN request_id = ANY(%s) THEN salted_description END
             WHERE tenant = %s AND unit_id = {ANY_ID} AND NOT gone""",
-        [request_id, operation_id, tenant, uuid_array(unpack(answer.deleted_unit_ids))],
+        [request_id, operation_id, approved, tenant, uuid_array(unpack(answer.deleted_unit_ids))],
     )
     if not (request_id and answer.deleted_group_ids):
         return

@@ -10,11 +10,11 @@ import orjson
 from chartrier.internal.v1.disposal_pb2 import Basis, Case, ReadCasesRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
 from chartrier.retention.fingerprint import deciding_part_of
+from chartrier.retention.management import UnitKind
 from chartrier.retention.notation import management_from_json
 from chartrier.retention.policy import Policy
 from chartrier.retention.verdict import Verdict, judge, standing_on
-from chartrier.runtime.retention_messages import rules_from
-from chartrier.v1.tenant_pb2 import ApprovalMode
+from chartrier.runtime.retention_messages import needs_approval, rules_from
 
 _STANDINGS_REMEMBERED = 50_000
 
@@ -22,6 +22,8 @@ _STANDINGS_REMEMBERED = 50_000
 class Judgement(NamedTuple):
     verdict: Verdict
     needs_approval: bool
+    kind: UnitKind
+    needs_authorization: bool
 
 
 class Judge:
@@ -47,16 +49,12 @@ class Judge:
         return judgement
 
     def needs_approval(self, policy: Policy) -> bool:
-        match self._approval:
-            case ApprovalMode.APPROVAL_MODE_UNSPECIFIED | ApprovalMode.APPROVAL_MODE_NEVER:
-                return False
-            case ApprovalMode.APPROVAL_MODE_WHEN_NEEDED:
-                return policy.needs_authorization
-            case _:
-                return True
+        return needs_approval(self._approval, policy)
 
     def _judgement(self, policy: Policy, verdict: Verdict) -> Judgement:
-        return Judgement(verdict, self.needs_approval(policy))
+        return Judgement(
+            verdict, self.needs_approval(policy), policy.kind, policy.needs_authorization
+        )
 
 
 def read_cases(

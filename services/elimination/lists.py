@@ -2,15 +2,21 @@
 
 import hashlib
 from collections.abc import Collection, Iterator, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 from uuid import UUID
 
 import orjson
 
+from chartrier.ids import split, unpack
+from chartrier.retention.policy import Policy
+from chartrier.retention.rules import Category, Rules
 from chartrier.runtime.database import ANY_ID, Transaction, lock, uuid_array
 from chartrier.runtime.paging import Page
 from chartrier.runtime.retention_messages import iso
 from chartrier.v1 import approval_pb2 as pb
+
+_IDS_A_QUERY = 10_000
 
 
 class Volume(NamedTuple):
@@ -31,6 +37,8 @@ class Line(NamedTuple):
     bytes: int
     gone: bool
     elimination_id: str
+    other_agencies: list[str]
+    refused: bool
     due_date: str
     title: str
     start_date: str
@@ -38,8 +46,11 @@ class Line(NamedTuple):
 
 
 _LINES = """SELECT unit_id, agency, rule_ids, {volume}, gone, coalesce(elimination_id, ''),
+                   other_agencies, EXISTS (
+                       SELECT FROM refused_lines r WHERE r.unit_id = u.unit_id
+                       AND (r.tenant, r.request_id) = (u.tenant, u.request_id) OFFSET 0),
                    due_date, salted_description
-            FROM listed_units WHERE tenant = %s AND request_id = %s"""
+            FROM listed_units u WHERE tenant = %s AND request_id = %s"""
 _LISTED = "objects, bytes"
 _DESTROYED = "objects * group_destroyed::int, bytes * group_destroyed::int"
 
@@ -95,6 +106,15 @@ def volumes_by_agency(
     return {agency: Volume(*volume) for agency, *volume in rows}
 
 
+def other_agencies(tx: Transaction, tenant: int, request_id: str) -> list[tuple[str, int]]:
+    """Those with a say in units that are not theirs, and in how many."""
+    return tx.execute(
+        """SELECT unnest(other_agencies), count(*) FROM listed_units
+           WHERE tenant = %s AND request_id = %s GROUP BY 1 ORDER BY 1""",
+        [tenant, request_id],
+    ).fetchall()
+
+
 def lock_lists(tx: Transaction, tenant: int) -> None:
     """Whatever writes to a tenant's lists, or decides on one, takes its turn."""
     lock(tx, f"destruction lists {tenant}")
@@ -116,13 +136,28 @@ def digest_of(tx: Transaction, tenant: int, request_id: str) -> str:
     return digest.hexdigest()
 
 
-def object_counts(
-    tx: Transaction, tenant: int, request_id: str, unit_ids: list[str]
-) -> dict[str, int]:
-    """For those of these units that are on the list, how many objects each had then."""
-    rows = tx.execute(
-        f"""SELECT unit_id, objects FROM listed_units
-            WHERE tenant = %s AND request_id = %s AND unit_id = {ANY_ID}""",
-        [tenant, request_id, uuid_array(unit_ids)],
-    )
-    return dict(rows.fetchall())
+class Signed(NamedTuple):
+    """What a line says of a unit's appraisal. The unit must still be so, to go under the list."""
+
+    rule_ids: tuple[str, ...]
+    due_date: date | None
+
+    @classmethod
+    def of(cls, policy: Policy, rules: Rules) -> "Signed":
+        rule_ids = {applied.declared.rule_id for applied in policy.rules_in(Category.APPRAISAL)}
+        return cls(tuple(sorted(rule_ids)), policy.latest_ends(rules).get(Category.APPRAISAL))
+
+
+def signed_lines(
+    tx: Transaction, tenant: int, request_id: str, packed: bytes
+) -> dict[bytes, tuple[Signed, int]]:
+    """For those of these units that are on the list, their appraisal and objects then."""
+    return {
+        unit: (Signed(tuple(rule_ids), due_date), objects)
+        for run in split(packed, _IDS_A_QUERY)
+        for unit, rule_ids, due_date, objects in tx.execute(
+            f"""SELECT uuid_send(unit_id), rule_ids, due_date, objects FROM listed_units
+                WHERE tenant = %s AND request_id = %s AND unit_id = {ANY_ID}""",
+            [tenant, request_id, uuid_array(unpack(run))],
+        )
+    }

@@ -1,22 +1,27 @@
 """What an elimination may touch: its selection, within the approved list if it has one."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date
 
-from chartrier.ids import ID_BYTES, pack, split, unpack
-from chartrier.internal.v1.disposal_pb2 import ReadChildrenFirstRequest
+from chartrier.ids import split, unpack
+from chartrier.internal.v1.disposal_pb2 import Case, ReadChildrenFirstRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
+from chartrier.runtime import chain
 from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database
+from chartrier.runtime.database import Database, Transaction
 from chartrier.runtime.fields import today
 from chartrier.runtime.findings import Finding
 from chartrier.runtime.work import Refused
 from chartrier.v1.elimination_pb2 import EliminateRequest
 from chartrier.v1.selection_pb2 import Selection
 
-from . import lists
-from .requests import find_request
-
-_IDS_A_QUERY = 10_000
+from .judging import Judge
+from .lists import Signed, signed_lines
+from .refusals import Refusals
+from .requests import DestructionRequest, find_request
+from .seals import faults_of
+from .sifting import Lot, sift
+from .standings import standings_of
 
 
 def refuse_future_day(day: date) -> None:
@@ -47,12 +52,9 @@ class Mandate:
             return
         with self._database.snapshot() as tx:
             request = find_request(tx, self._call, self._list_id)
-            if request.state != "APPROVED":
-                fault = f"is {request.state.lower()}, not approved"
-            elif lists.digest_of(tx, self._call.tenant, request.id) != request.digest:
-                fault = "has a list that no longer matches the digest that was approved"
-            else:
-                return
+            fault = next(self._faults(tx, request), None)
+        if fault is None:
+            return
         message = f"Destruction request {request.id} {fault}."
         raise Refused(Finding("CHECK_APPROVAL", message, field="destruction_request_id"))
 
@@ -65,17 +67,32 @@ class Mandate:
         packed = b"".join(response.packed_unit_ids for response in responses)
         if not self.has_approval:
             return responses[0].units, packed
-        listed = self.listed(packed)
-        return len(listed) // ID_BYTES, listed
+        on_list = self._lines(packed)
+        listed = [unit for unit in split(packed) if unit in on_list]
+        return len(listed), b"".join(listed)
 
-    def listed(self, packed: bytes) -> bytes:
-        """Those of these units that are on the approved list, in the same order."""
-        runs = []
-        for run in map(unpack, split(packed, _IDS_A_QUERY)):
-            on_list = self.object_counts(run)
-            runs.append(pack(unit_id for unit_id in run if unit_id in on_list))
-        return b"".join(runs)
-
-    def object_counts(self, unit_ids: list[str]) -> dict[str, int]:
+    def sift(self, judge: Judge, cases: Iterable[Case]) -> Iterator[Lot]:
+        """Reads the refusals afresh, so call it after taking the token that the purge will bear."""
+        cases = list(cases)
+        packed = b"".join(case.packed_unit_ids for case in cases)
         with self._database.transaction() as tx:
-            return lists.object_counts(tx, self._call.tenant, self._list_id, unit_ids)
+            refused = Refusals(tx, self._call.tenant, self._list_id).among(tx, packed)
+        lines = self._lines(packed) if self.has_approval else None
+        return sift(judge, cases, approved=self.has_approval, lines=lines, refused=refused)
+
+    def object_counts(self, packed: bytes) -> dict[str, int]:
+        """For those of these units that are on the list, how many objects each had then."""
+        lines = self._lines(packed)
+        return dict(zip(unpack(b"".join(lines)), (n for _, n in lines.values()), strict=True))
+
+    def _lines(self, packed: bytes) -> dict[bytes, tuple[Signed, int]]:
+        with self._database.transaction() as tx:
+            return signed_lines(tx, self._call.tenant, self._list_id, packed)
+
+    def _faults(self, tx: Transaction, request: DestructionRequest) -> Iterator[str]:
+        if request.state != "APPROVED":
+            yield f"is {request.state.lower()}, not approved"
+        standing = standings_of(tx, request.tenant, request.id)[request.id]
+        if not all(chain.is_intact(tx, request.tenant, act.id) for act in standing.acts):
+            yield "rests on an entry of the logbook that has been altered"
+        yield from faults_of(tx, request.tenant, request.id, standing)

@@ -5,22 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from chartrier.ids import split
-from chartrier.internal.v1.disposal_pb2 import Case, Condemned, PurgeResponse
-from chartrier.retention.verdict import Status, Verdict
+from chartrier.internal.v1.disposal_pb2 import Condemned, PurgeResponse
+from chartrier.retention.verdict import Verdict
 from chartrier.v1 import operation_pb2 as pb
 
 from .batches import Kept
-from .judging import Judge, Judgement
-
-
-def obstacle_to(judgement: Judgement, *, approved: bool) -> pb.ReportStatus.ValueType | None:
-    """What keeps a unit, short of its children. Only None lets it be destroyed."""
-    if judgement.verdict.status is Status.DESTROY:
-        lacks_approval = judgement.needs_approval and not approved
-        return pb.REPORT_STATUS_APPROVAL_REQUIRED if lacks_approval else None
-    if judgement.verdict.status is Status.KEEP:
-        return pb.REPORT_STATUS_GLOBAL_STATUS_KEEP
-    return pb.REPORT_STATUS_GLOBAL_STATUS_CONFLICT
+from .sifting import GOING, Lot
 
 
 @dataclass
@@ -29,14 +19,13 @@ class Round:
     kept: dict[Kept, list[bytes]] = field(default_factory=lambda: defaultdict(list))
     _verdicts: dict[bytes, Verdict] = field(default_factory=dict)
 
-    def judge(self, judge: Judge, cases: Iterable[Case], *, approved: bool) -> None:
-        for case in cases:
-            judgement, packed = judge(case), case.packed_unit_ids
-            if status := obstacle_to(judgement, approved=approved):
-                self.kept[Kept(status, judgement.verdict)].append(packed)
-            else:
-                self.condemned.append(Condemned(policy_id=case.policy_id, packed_unit_ids=packed))
+    def add(self, lots: Iterable[Lot]) -> None:
+        for status, judgement, policy_id, packed in lots:
+            if status == GOING:
+                self.condemned.append(Condemned(policy_id=policy_id, packed_unit_ids=packed))
                 self._verdicts |= dict.fromkeys(split(packed), judgement.verdict)
+            else:
+                self.kept[Kept(status, judgement.verdict)].append(packed)
 
     def take_in(self, answer: PurgeResponse) -> bytes:
         """Notes which condemned units stay, and returns those to judge again.
@@ -50,6 +39,8 @@ class Round:
             unsettled.pop(unit, None)
         grown = split(answer.with_new_objects_unit_ids)
         self._keep(grown, pb.REPORT_STATUS_CHANGED_SINCE_APPROVAL, unsettled)
+        awaiting = split(answer.awaiting_change_unit_ids)
+        self._keep(awaiting, pb.REPORT_STATUS_CHANGE_PENDING, unsettled)
         parents = split(answer.with_children_unit_ids)
         if unsettled.keys() <= set(parents):
             self._keep(parents, pb.REPORT_STATUS_NON_DESTROYABLE_HAS_CHILD_UNITS, unsettled)

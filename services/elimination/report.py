@@ -18,6 +18,8 @@ UNIT_COUNTS = {
     pb.REPORT_STATUS_GLOBAL_STATUS_CONFLICT: "conflict",
     pb.REPORT_STATUS_APPROVAL_REQUIRED: "approval_required",
     pb.REPORT_STATUS_CHANGED_SINCE_APPROVAL: "changed_since_approval",
+    pb.REPORT_STATUS_REFUSED: "refused",
+    pb.REPORT_STATUS_CHANGE_PENDING: "change_pending",
     pb.REPORT_STATUS_NOT_REACHED: "not_reached",
     pb.REPORT_STATUS_ALREADY_GONE: "already_gone",
 }

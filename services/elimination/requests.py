@@ -1,14 +1,18 @@
 """Destruction requests as they are kept: who asked, on which analysis, and where each stands."""
 
-from dataclasses import astuple, dataclass, fields
+import builtins
+from collections.abc import Callable, Mapping
+from dataclasses import astuple, dataclass, fields, replace
 from datetime import date, datetime
-from typing import Any
+from itertools import islice
 
-from chartrier.errors import not_found
+from chartrier.errors import CallError, not_found
 from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Transaction
+from chartrier.runtime.database import Transaction, one
 from chartrier.runtime.paging import Page
 from chartrier.v1 import approval_pb2 as pb
+
+from .standings import Standing, standings_of
 
 CONTROL_AUTHORITY = ""
 """Stands where an agency would, in a decision."""
@@ -31,6 +35,7 @@ class DestructionRequest:
     objects: int
     bytes: int
     create_time: datetime
+    contract_terms: builtins.bytes | None
 
     def insert(self, tx: Transaction) -> None:
         values = astuple(self)
@@ -42,29 +47,57 @@ _COLUMNS = ", ".join(field.name for field in fields(DestructionRequest))
 
 
 def find_request(tx: Transaction, call: Call, request_id: str) -> DestructionRequest:
-    if found := _visible(tx, call, "id = %s", [request_id]):
-        return found[0]
-    raise not_found(f'There is no destruction request "{request_id}" in tenant {call.tenant}.')
+    """Whatever shows it to the caller goes through `Sight`."""
+    standings = standings_of(tx, call.tenant, request_id) if request_id else {}
+    for found in _made_under_contract(tx, call, standings):
+        return found
+    raise no_such_request(call, request_id)
+
+
+def no_such_request(call: Call, request_id: str) -> CallError:
+    return not_found(f'There is no destruction request "{request_id}" in tenant {call.tenant}.')
 
 
 def list_requests(
-    tx: Transaction, call: Call, request: pb.ListDestructionRequestsRequest
+    tx: Transaction,
+    call: Call,
+    asked: pb.ListDestructionRequestsRequest,
+    is_shown: Callable[[DestructionRequest], bool],
 ) -> pb.ListDestructionRequestsResponse:
-    page = Page(request)
-    names = {number: name.rpartition("_")[2] for name, number in pb.ApprovalState.items()}
-    state = names.get(request.state, "unknown") if request.state else ""
-    condition = "%s IN ('', state) AND (id < %s) IS NOT false ORDER BY id DESC LIMIT %s"
-    found = _visible(tx, call, condition, [state, page.after(str), page.limit])
-    shown, token = page.cut(found, lambda each: each.id)
+    page = Page(asked)
+    last = page.after(str)
+    wanted = {
+        key: standing
+        for key, standing in standings_of(tx, call.tenant).items()
+        if asked.state in (0, _state_number(standing.state)) and (last is None or key < last)
+    }
+    found = islice(filter(is_shown, _made_under_contract(tx, call, wanted)), page.limit)
+    shown, token = page.cut(list(found), lambda each: each.id)
     return pb.ListDestructionRequestsResponse(
         destruction_requests=[request_message(tx, each) for each in shown], next_page_token=token
     )
 
 
+def is_same_caller(name: str, other: str) -> bool:
+    return name.strip().casefold() == other.strip().casefold()
+
+
+def copy_state(tx: Transaction, request: DestructionRequest, state: str) -> None:
+    """For those who read the table. Nothing here goes by it."""
+    tx.execute(
+        "UPDATE destruction_requests SET state = %s WHERE tenant = %s AND id = %s",
+        [state, request.tenant, request.id],
+    )
+
+
+def _state_number(state: str) -> pb.ApprovalState.ValueType:
+    return pb.ApprovalState.Value(f"APPROVAL_STATE_{state}")
+
+
 def request_message(tx: Transaction, request: DestructionRequest) -> pb.DestructionRequest:
     message = pb.DestructionRequest(
         id=request.id,
-        state=pb.ApprovalState.Value(f"APPROVAL_STATE_{request.state}"),
+        state=_state_number(request.state),
         analysis_id=request.analysis_id,
         date=str(request.day),
         requester=request.requester,
@@ -78,6 +111,7 @@ def request_message(tx: Transaction, request: DestructionRequest) -> pb.Destruct
         agencies=shares_of(tx, request),
         decisions=decisions_on(tx, request),
         destructions=_destructions_under(tx, request),
+        other_agencies=_others_with_a_say(tx, request),
     )
     message.create_time.FromDatetime(request.create_time)
     return message
@@ -97,8 +131,13 @@ def shares_of(tx: Transaction, request: DestructionRequest) -> list[pb.AgencySha
 
 def decisions_on(tx: Transaction, request: DestructionRequest) -> list[pb.Decision]:
     rows = tx.execute(
-        """SELECT agency, approved, caller, reference, operation_id, create_time FROM decisions
-           WHERE tenant = %s AND request_id = %s ORDER BY create_time""",
+        """SELECT agency, approved, caller, reference, operation_id, create_time, (
+                   SELECT count(*) FROM refused_lines r
+                   WHERE (r.tenant, r.request_id) = (d.tenant, d.request_id)
+                     AND r.operation_id = d.operation_id AND d.agency IN ('', (
+                         SELECT agency FROM listed_units u WHERE u.unit_id = r.unit_id
+                         AND (u.tenant, u.request_id) = (r.tenant, r.request_id))))
+           FROM decisions d WHERE tenant = %s AND request_id = %s ORDER BY create_time""",
         [request.tenant, request.id],
     )
     return [
@@ -110,9 +149,16 @@ def decisions_on(tx: Transaction, request: DestructionRequest) -> list[pb.Decisi
             reference=reference,
             operation_id=operation_id,
             create_time=time,
+            refused_units=refused,
         )
-        for agency, approved, caller, reference, operation_id, time in rows
+        for agency, approved, caller, reference, operation_id, time, refused in rows
     ]
+
+
+def _others_with_a_say(tx: Transaction, request: DestructionRequest) -> list[pb.AgencyShare]:
+    query = "SELECT other_agencies FROM destruction_requests WHERE tenant = %s AND id = %s"
+    (others,) = one(tx.execute(query, [request.tenant, request.id]))
+    return [pb.AgencyShare(originating_agency=key, name=name, units=n) for key, name, n in others]
 
 
 def _destructions_under(tx: Transaction, request: DestructionRequest) -> list[pb.Destruction]:
@@ -130,13 +176,15 @@ def _destructions_under(tx: Transaction, request: DestructionRequest) -> list[pb
     ]
 
 
-def _visible(
-    tx: Transaction, call: Call, condition: str, values: list[Any]
+def _made_under_contract(
+    tx: Transaction, call: Call, standings: Mapping[str, Standing]
 ) -> list[DestructionRequest]:
-    """A list quotes titles, so a caller under a contract sees only those made under it."""
+    """Newest first. A list quotes titles, so a contract shows only those made under it."""
     rows = tx.execute(
         f"""SELECT {_COLUMNS} FROM destruction_requests
-            WHERE tenant = %s AND %s IN ('', contract_id) AND state <> 'DRAFT' AND {condition}""",
-        [call.tenant, call.contract_id, *values],
+            WHERE tenant = %s AND %s IN ('', contract_id) AND id = ANY(%s)
+            ORDER BY id COLLATE "C" DESC""",
+        [call.tenant, call.contract_id, list(standings)],
     )
-    return [DestructionRequest(*row) for row in rows]
+    stored = (DestructionRequest(*row) for row in rows)
+    return [replace(request, state=standings[request.id].state) for request in stored]

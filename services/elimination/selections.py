@@ -57,7 +57,7 @@ def analysis_subject(selection: Selection) -> dict[str, str]:
 
 
 @contextmanager
-def refusing_bad_selection() -> Iterator[None]:
+def refusing_bad_selection(code: str = "CHECK_SELECTION") -> Iterator[None]:
     """Ends an operation KO, not FATAL, on an unknown unit or a contract withdrawn meanwhile."""
     try:
         yield
@@ -65,7 +65,7 @@ def refusing_bad_selection() -> Iterator[None]:
         if error.code not in _REFUSALS or not error.reason:
             raise
         message = error.message.removeprefix(f"{error.field}: ")
-        raise Refused(Finding("CHECK_SELECTION", message, field=error.field)) from None
+        raise Refused(Finding(code, message, field=error.field)) from None
 
 
 def day_judged(work: Work[Any]) -> date:

@@ -1,9 +1,11 @@
 """`EliminationService`."""
 
 from datetime import date
+from functools import partial
 
 import grpc
 
+from chartrier.errors import invalid
 from chartrier.runtime.calls import current_call
 from chartrier.runtime.fields import day_of, limit_of, today
 from chartrier.runtime.service import Runtime
@@ -18,6 +20,7 @@ from .forecast import forecast
 from .lock import lock_as_seen_by
 from .mandate import Mandate
 from .preview import preview
+from .refusals import was_refused
 from .selections import analysis_subject, appraisal_for, check_selection
 from .settings import EliminationSettings
 from .why import explain
@@ -40,10 +43,14 @@ class EliminationServicer(EliminationServiceServicer):
 
     def Eliminate(self, request: pb.EliminateRequest, _: Context) -> pb.EliminateResponse:
         call, subjects = current_call(), _subjects(request)
+        if request.confirmed_units < 0:
+            raise invalid("confirmed_units", f"{request.confirmed_units} is negative.")
         selection = Mandate(self._runtime.database, call, request).selection()
         check_selection(self._runtime.peers, call, selection, for_deletion=True)
         if request.destruction_request_id:
             subjects["destruction_request_id"] = request.destruction_request_id
+        if request.HasField("confirmed_units"):
+            subjects["confirmed_units"] = str(request.confirmed_units)
         operation = self._runtime.operations.start(
             call,
             OPERATION_KIND_ELIMINATION,
@@ -60,8 +67,10 @@ class EliminationServicer(EliminationServiceServicer):
         return preview(self._runtime, current_call(), asked, _day(asked.date))
 
     def ExplainUnit(self, request: pb.ExplainUnitRequest, _: Context) -> pb.ExplainUnitResponse:
-        access = appraisal_for(self._runtime.peers, current_call())
-        return explain(access, request.unit_id, _day(request.date), words_in(request.language))
+        call, day, words = current_call(), _day(request.date), words_in(request.language)
+        access = appraisal_for(self._runtime.peers, call)
+        is_refused = partial(was_refused, self._runtime.database, call.tenant)
+        return explain(access, request.unit_id, day, words, is_refused)
 
     def Forecast(self, request: pb.ForecastRequest, _: Context) -> pb.ForecastResponse:
         access = appraisal_for(self._runtime.peers, current_call())

@@ -1,6 +1,7 @@
 """The tables of the elimination service."""
 
 import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import JSONB
 
 from chartrier.runtime.columns import column, key, moment
 
@@ -61,7 +62,7 @@ sa.Table(
     key("tenant", sa.Integer),
     # That of the operation that made it.
     key("id", sa.Text),
-    # DRAFT while the list is being drawn up; then PENDING, and APPROVED or REFUSED for good.
+    # DRAFT while the list is being drawn up. Then only a copy of what the logbook gives.
     column("state", sa.Text),
     column("analysis_id", sa.Text),
     column("day", sa.Date),
@@ -75,6 +76,10 @@ sa.Table(
     column("objects", sa.BigInteger),
     column("bytes", sa.BigInteger),
     moment("create_time"),
+    # The PublishedContract that it was made under; empty if that hid nothing, null in format 1.
+    column("contract_terms", sa.LargeBinary, nullable=True),
+    # The id, the name and the units of each agency that has a say in units that are not its own.
+    column("other_agencies", JSONB, server_default=sa.text("'[]'::jsonb")),
 )
 
 sa.Table(
@@ -97,6 +102,7 @@ sa.Table(
     # What an elimination under this very request did: the certificate.
     column("elimination_id", sa.Text, nullable=True),
     column("group_destroyed", sa.Boolean, server_default=sa.false()),
+    column("other_agencies", sa.ARRAY(sa.Text), server_default="{}"),
     _part_of_request(),
     sa.Index("listed_units_unit", "tenant", "unit_id"),
     sa.Index("listed_units_group", "tenant", "group_id"),
@@ -129,5 +135,16 @@ sa.Table(
     column("reference", sa.Text),
     column("operation_id", sa.Text),
     moment("create_time"),
+    _part_of_request(),
+)
+
+# The lines that a decision left out of its approval.
+sa.Table(
+    "refused_lines",
+    metadata,
+    key("tenant", sa.Integer),
+    key("request_id", sa.Text),
+    key("unit_id", sa.Uuid),
+    key("operation_id", sa.Text),
     _part_of_request(),
 )

@@ -1,5 +1,6 @@
 """Why a unit can or cannot be destroyed on a day, in plain words."""
 
+from collections.abc import Callable
 from datetime import date
 
 import orjson
@@ -49,7 +50,11 @@ class _Below:
 
 
 def explain(
-    access: AppraisalServiceStub, given_id: str, day: date, words: wording.Words
+    access: AppraisalServiceStub,
+    given_id: str,
+    day: date,
+    words: wording.Words,
+    is_refused: Callable[[str], bool],
 ) -> pb.ExplainUnitResponse:
     responses = access.ReadFamily(ReadFamilyRequest(unit_id=given_id))
     first = next(responses)
@@ -86,7 +91,9 @@ def explain(
     if below.some_hidden:
         obstacles.append(teller.told("HIDDEN_DESCENDANTS"))
     earliest = max(earliest_day(policy, bench.rules), below.earliest)
-    if earliest != NEVER and bench.needs_approval(policy):
+    if is_refused(unit_id):
+        obstacles.append(teller.told("REFUSED"))
+    elif earliest != NEVER and bench.needs_approval(policy):
         obstacles.append(teller.told("APPROVAL"))
 
     return pb.ExplainUnitResponse(

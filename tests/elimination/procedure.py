@@ -9,8 +9,11 @@ from chartrier.seda import records
 from chartrier.seda.transfer import write_transfer
 from chartrier.v1 import approval_pb2 as pb
 from chartrier.v1 import elimination_pb2
+from chartrier.v1.referential_pb2 import UpdateTenantSettingsRequest
 from chartrier.v1.selection_pb2 import Selection
 from tests.support.archive import status_name
+
+AGENCY, AUTHORITY = "ORIGINATING_AGENCY", "CONTROL_AUTHORITY"
 
 
 def preview(archive, *titles, **options):
@@ -36,18 +39,47 @@ def request_destruction(archive, date="", **options):
     return archive.done(start_request(archive, archive.analyse(date=date), **options)).id
 
 
-def decide(archive, request_id, party, user="bob", approved=True, **fields):
-    client = Client(archive.client.connection, tenant=archive.client.tenant, user=user)
-    request = pb.RecordDecisionRequest(
-        destruction_request_id=request_id, party=f"PARTY_{party}", approved=approved, **fields
+def start_decision(archive, request_id, party, user="bob", approved=True, but=(), **fields):
+    """`but` gives the titles of the lines that it leaves out."""
+    own = archive.client
+    client = Client(
+        own.connection, tenant=own.tenant, access_contract=archive.contract_id, user=user
     )
-    return client.wait(client.approval.RecordDecision(request).operation)
+    request = pb.RecordDecisionRequest(
+        destruction_request_id=request_id,
+        party=f"PARTY_{party}",
+        approved=approved,
+        refused_unit_ids=map(archive.id, but),
+        **fields,
+    )
+    return client.approval.RecordDecision(request).operation
+
+
+def decide(archive, request_id, party, **options):
+    return archive.client.wait(start_decision(archive, request_id, party, **options))
 
 
 def approve(archive, request_id):
-    decide(archive, request_id, "ORIGINATING_AGENCY", reference="Letter 12")
-    decide(archive, request_id, "CONTROL_AUTHORITY", user="carol")
+    decide(archive, request_id, AGENCY, reference="Letter 12")
+    decide(archive, request_id, AUTHORITY, user="carol")
     return request_id
+
+
+def withdraw(archive, request_id, user=""):
+    client = Client(archive.client.connection, tenant=archive.client.tenant, user=user)
+    request = pb.WithdrawRequestRequest(destruction_request_id=request_id)
+    return client.wait(client.approval.WithdrawRequest(request).operation)
+
+
+def eliminate_under(archive, request_id, **options):
+    return archive.eliminate(Selection(), destruction_request_id=request_id, **options)
+
+
+def set_settings(archive, dry_run=False, **settings):
+    request = UpdateTenantSettingsRequest(
+        settings=settings, update_mask={"paths": list(settings)}, dry_run=dry_run
+    )
+    return archive.done(archive.client.referential.UpdateTenantSettings(request).operation)
 
 
 def get_request(archive, request_id):

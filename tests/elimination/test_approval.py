@@ -4,9 +4,10 @@ import pytest
 from chartrier.errors import CallError
 from chartrier.v1 import approval_pb2 as pb
 from chartrier.v1.operation_pb2 import OUTCOME_KO, OUTCOME_OK, OUTCOME_WARNING
-from chartrier.v1.referential_pb2 import UpdateTenantSettingsRequest
 from chartrier.v1.selection_pb2 import Selection
 from tests.elimination.procedure import (
+    AGENCY,
+    AUTHORITY,
     add_object,
     approve,
     decide,
@@ -15,19 +16,15 @@ from tests.elimination.procedure import (
     lines,
     preview,
     request_destruction,
+    set_settings,
     start_request,
 )
 from tests.support.archive import ask, codes
 from tests.support.units import due, file, rule, stated, unit
 
-AGENCY, AUTHORITY = "ORIGINATING_AGENCY", "CONTROL_AUTHORITY"
-
 
 def require_approval(archive, setting):
-    request = UpdateTenantSettingsRequest(
-        settings={"approval": f"APPROVAL_MODE_{setting}"}, update_mask={"paths": ["approval"]}
-    )
-    archive.done(archive.client.referential.UpdateTenantSettings(request).operation)
+    set_settings(archive, approval=f"APPROVAL_MODE_{setting}")
 
 
 def stored_descriptions(sql, tenant):
@@ -108,7 +105,7 @@ def test_every_agency_and_the_authority_must_approve_and_never_the_requester(arc
         (AUTHORITY, {"digest": digest.upper()}, OUTCOME_OK),
         (AUTHORITY, {"approved": False}, OUTCOME_KO),
         (AGENCY, {"originating_agency": "C"}, OUTCOME_KO),
-        (AGENCY, {"originating_agency": "A"}, OUTCOME_OK),
+        (AGENCY, {"originating_agency": "A", "user": "dave"}, OUTCOME_OK),
     ]:
         assert decide(archive, request, party, **fields).outcome == outcome, (party, fields)
     early = archive.client.wait(archive.start_elimination(destruction_request_id=request))
@@ -173,14 +170,26 @@ def test_only_an_approved_list_keeps_the_title_of_a_destroyed_unit(archive, sql,
     decide(archive, refused, AUTHORITY, approved=False)
     approve(archive, approved)
 
-    archive.eliminate("Destroyed")
+    archive.eliminate("Destroyed", destruction_request_id=approved)
 
     for request in (pending, refused):
         gone, stays = lines(archive, request).values()
         assert (gone.gone, gone.title, gone.start_date, stays.title) == (True, "", "", "Stays")
     kept = lines(archive, approved)["Destroyed"]
-    assert (kept.gone, kept.title, kept.elimination_id) == (True, "Destroyed", "")
+    assert (kept.gone, kept.title) == (True, "Destroyed")
     assert stored_descriptions(sql, tenant).count("Destroyed") == 1
+    report = archive.eliminate(Selection(), destruction_request_id=approved)
+    assert report == {"Stays": "DELETED"}
+
+
+def test_a_list_certifies_only_what_went_under_it_and_outlives_a_line(archive):
+    archive.ingest(unit("Destroyed", due(2010)), unit("Stays", due(2010)))
+    pending, approved = request_destruction(archive), approve(archive, request_destruction(archive))
+
+    archive.eliminate("Destroyed")
+
+    line = lines(archive, approved)["Destroyed"]
+    assert (line.gone, line.title, line.elimination_id) == (True, "Destroyed", "")
     report = archive.eliminate(Selection(), destruction_request_id=approve(archive, pending))
     assert report == {"Stays": "DELETED"}
 

@@ -56,13 +56,17 @@ def test_the_procedure_runs_from_an_analysis_to_a_certificate(archive, cli, tmp_
     assert "runs until 2040-01-01" in run("why", archive.id("Contract"), "--date", "2030-01-01")
     chart = run("forecast", "--date", "2030-01-01").splitlines()
     assert [line.split()[:3] for line in chart[1:]] == [["due", "A", "1"], ["2040", "A", "1"]]
+    archive.ingest(unit("Rare", due(2010)))
     analysis = json.loads(run("analyse", "--all", "--date", "2030-01-01", "--json"))["id"]
     request = json.loads(run("requests", "create", "--analysis", analysis, "--json"))["id"]
-    run("requests", "approve", request, "--as", "agency", "--user", "Björn")
-    assert "awaited" in run("requests", "get", request)
+    run("requests", "withdraw", request)
+    request = json.loads(run("requests", "create", "--analysis", analysis, "--json"))["id"]
+    but = ("--except", archive.id("Rare"))
+    run("requests", "approve", request, "--as", "agency", *but, "--user", "Björn")
+    assert "awaited" in (shown := run("requests", "get", request)) and "all but 1" in shown
     run("requests", "approve", request, "--as", "authority", "--user", "Carole")
-    run("eliminate", "--destruction-request", request, "--yes")
+    run("eliminate", "--destruction-request", request, "--yes", "--at-most", "1")
     run("requests", "export", request, "certificate", "-o", tmp_path / "certificate.html")
 
-    assert archive.titles() == {"Contract"}
+    assert archive.titles() == {"Contract", "Rare"}
     assert "Invoice" in (tmp_path / "certificate.html").read_text(encoding="utf-8")

@@ -38,9 +38,9 @@ def stored_request(sql, operation):
     ],
     ids=["content", "words", "field"],
 )
-def test_a_paused_edit_forgets_what_it_said_of_a_destroyed_unit(archive, stalls, sql, asked):
+def test_a_paused_dry_run_forgets_what_it_said_of_a_destroyed_unit(archive, stalls, sql, asked):
     archive.ingest(unit("Dreyfus", due(2010)), unit("Other"))
-    paused = paused_edit(archive, stalls, **asked)
+    paused = paused_edit(archive, stalls, dry_run=True, **asked)
     assert b"Dreyfus" in stored_request(sql, paused)
 
     archive.eliminate("Dreyfus")
@@ -53,7 +53,9 @@ def test_a_paused_edit_forgets_what_it_said_of_a_destroyed_unit(archive, stalls,
 def test_a_paused_edit_that_quotes_no_destroyed_unit_goes_on(archive, stalls):
     archive.ingest(unit("Dreyfus", due(2010)), unit("Other"))
     described = paused_edit(archive, stalls, {"Tag": "x"}, selection=archive.select("Other"))
-    managed = paused_edit(archive, stalls, selection={"all": True}, management=FLAGGED)
+    managed = paused_edit(
+        archive, stalls, selection={"all": True}, management=FLAGGED, dry_run=True
+    )
 
     archive.eliminate("Dreyfus")
 

@@ -9,6 +9,7 @@ from chartrier.retention.management import NO_MANAGEMENT, UnitKind
 from chartrier.retention.policy import inherit
 from chartrier.services.elimination.judging import Judge
 from chartrier.services.elimination.purging import Round
+from chartrier.services.elimination.sifting import sift
 from chartrier.v1 import operation_pb2 as pb
 
 CHILD, PARENT, KEEPER = (uuid.UUID(int=number).bytes for number in (1, 2, 3))
@@ -23,7 +24,7 @@ def after(**answer):
     """What is judged again, and what stays, when the child and the parent were condemned."""
     cases = [case(UnitKind.HOLDING_UNIT, "", CHILD + PARENT), case(UnitKind.INGEST, "A", KEEPER)]
     judged = Round()
-    judged.judge(Judge(Basis(), date(2020, 1, 1)), cases, approved=False)
+    judged.add(sift(Judge(Basis(), date(2020, 1, 1)), cases, approved=False))
     again = judged.take_in(PurgeResponse(**answer))
     return again, {why.status: b"".join(units) for why, units in judged.kept.items()}
 

@@ -99,3 +99,27 @@ def test_an_approver_controls_its_own_decision(secured, archive, tenant):
 
     with pytest.raises(CallError, match="has completed"):
         ask(approver, "Resume", decided)
+
+
+def test_a_grant_confines_approving_to_the_authority_or_to_named_agencies(secured, archive, tenant):
+    archive.ingest(unit("Ours", due(2010)))
+    archive.ingest(unit("Theirs", due(2010)), agency="B")
+    request = request_destruction(archive)
+    clerk = secured.application("clerk", tenant, "approve", approves_for={"agencies": ["A"]})
+    inspector = secured.application(
+        "inspector", tenant, "approve", approves_for={"authority": True}
+    )
+
+    def outcome(client, party, agency=""):
+        decision = approval_pb2.RecordDecisionRequest(
+            destruction_request_id=request, party=party, originating_agency=agency, approved=True
+        )
+        try:
+            return client.wait(client.approval.RecordDecision(decision).operation).outcome
+        except CallError as error:
+            return error.code.name
+
+    agency, authority = "PARTY_ORIGINATING_AGENCY", "PARTY_CONTROL_AUTHORITY"
+    others = [(clerk, authority), (clerk, agency), (clerk, agency, "B"), (inspector, agency, "A")]
+    assert {outcome(*attempt) for attempt in others} == {"PERMISSION_DENIED"}
+    assert {outcome(clerk, agency, "A"), outcome(inspector, authority)} == {OUTCOME_OK}

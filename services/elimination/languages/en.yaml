@@ -16,50 +16,54 @@ why:
   named_unit: “{title}”
   through: It comes through the parent {parent}.
 
-# For each obstacle: what it is, then what would clear it.
+# For each obstacle: what it is, then what to do. No advice may lead to shedding a protection:
+# it never says to lift, block, override or move, but whom to ask, or what is missing.
 obstacles:
   HOLD:
     - The hold {rule}, placed on {source}, has no end.
-    - Lift the hold on {source}.
+    - The unit stays until whoever asked for this hold on {source} ends it.
   HOLD_THAT_ENDS:
     - The hold {rule}, placed on {source}, lasts until {end}.
-    - Wait, or lift the hold on {source}.
+    - Wait until then.
   RULE_RUNNING:
     - The rule {rule} of {agency}, declared on {source}, runs until {end}.
-    - Wait, or correct the rule if it is wrong.
+    - Wait until then.
   RULE_WITHOUT_START:
     - The rule {rule} of {agency}, declared on {source}, has no start date, so it never ends.
     - Give it a start date on {source}.
   RULE_UNLIMITED:
     - The rule {rule} of {agency}, declared on {source}, is unlimited.
-    - If it should not apply, replace it or block it on this unit.
+    - Keep the unit. Only {agency} can say otherwise, by reviewing its rule on {source}.
   NO_RULE:
     - "{agency} says Destroy on {source}, but no appraisal rule of theirs says when."
     - Declare an appraisal rule with a start date on {source}.
   KEEP:
     - The final action of {agency}, declared on {source}, is Keep.
-    - If that is wrong, set the final action to Destroy on {source}.
+    - Keep the unit. Only {agency} can say otherwise, by reviewing its choice on {source}.
   IMPLICIT_KEEP:
     - "{agency} has stated no final action for {source}, which means Keep."
-    - Declare an appraisal rule and the final action Destroy on {source}.
+    - Ask {agency} to state an appraisal rule and a final action on {source}.
   KEEP_AND_DESTROY:
     - Both Keep and Destroy apply for {agency}. The Keep comes from {source}.
-    - Set the final action on this unit itself, which replaces both.
+    - Ask {agency} which of the two it means. The unit stays meanwhile.
   NO_FINAL_ACTION:
     - The rule {rule} of {agency}, declared on {source}, applies with no final action of theirs.
-    - Block {rule} on this unit, or move the unit out from under {source}.
+    - Ask {agency} to state a final action on {source}. The unit stays meanwhile.
   SHARED_PARENT:
     - Through {source}, {agency} would destroy the unit and {others} would keep it.
     - Settle the disagreement on {source} or above it, since one link carries both.
   DESCENDANTS:
     - "Descendants that cannot be destroyed that day: {count}."
-    - Move them elsewhere, or wait until they can go too.
+    - Leave them where they are, with what they inherit here. This unit stays as long as they do.
   HIDDEN_DESCENDANTS:
     - Descendants that you cannot see must be kept.
     - Ask somebody who sees the whole tenant.
   APPROVAL:
     - The tenant requires an approval to destroy this unit.
     - Analyse it, request its destruction, and have the request approved.
+  REFUSED:
+    - The destruction of this unit has been refused.
+    - It can go only under a later request that every party has approved.
 
 document:
   list: Destruction list
@@ -74,7 +78,7 @@ document:
   default_reason: The retention period has run out, and the final action is Destroy.
   request: Request
   state: State
-  states: {PENDING: Awaiting approval, APPROVED: Approved, REFUSED: Refused}
+  states: {PENDING: Awaiting approval, APPROVED: Approved, REFUSED: Refused, WITHDRAWN: Withdrawn}
   requested: Requested
   by: by
   reference_day: Reference day
@@ -101,6 +105,9 @@ document:
   approvals: Approvals
   approved: Approved
   refused: Refused
+  lines_refused: "Lines left out:"
+  line_refused: (refused, to be kept)
+  other_agencies: Other agencies with a say
   recorded_by: recorded by
   reference: Ref.
   signature: Name, date and signature

@@ -16,50 +16,53 @@ why:
   named_unit: "«\u00a0{title}\u00a0»"
   through: L’héritage passe par {parent}.
 
-# For each obstacle: what it is, then what would clear it.
+# For each obstacle: what it is, then what to do.
 obstacles:
   HOLD:
     - Le gel {rule}, posé sur {source}, n’a pas de fin.
-    - Levez le gel sur {source}.
+    - L’unité reste tant que le demandeur du gel posé sur {source} n’y met pas fin.
   HOLD_THAT_ENDS:
     - Le gel {rule}, posé sur {source}, dure jusqu’au {end}.
-    - Attendez, ou levez le gel sur {source}.
+    - Attendez cette date.
   RULE_RUNNING:
     - La règle {rule} de {agency}, déclarée sur {source}, court jusqu’au {end}.
-    - Attendez, ou corrigez la règle si elle est erronée.
+    - Attendez cette date.
   RULE_WITHOUT_START:
     - La règle {rule} de {agency}, déclarée sur {source}, n’a pas de date de début, donc pas de fin.
     - Donnez-lui une date de début sur {source}.
   RULE_UNLIMITED:
     - La règle {rule} de {agency}, déclarée sur {source}, est illimitée.
-    - Si elle ne doit pas s’appliquer, remplacez-la ou bloquez-la sur cette unité.
+    - Conservez l’unité. Seul {agency} peut en décider autrement, en revoyant sa règle sur {source}.
   NO_RULE:
     - "{agency} prévoit de détruire {source}, mais aucune de ses DUA ne dit quand."
     - Déclarez une DUA et sa date de début sur {source}.
   KEEP:
     - Le sort final de {agency}, déclaré sur {source}, est la conservation.
-    - Si c’est une erreur, choisissez la destruction comme sort final sur {source}.
+    - Conservez l’unité. Seul {agency} peut en décider autrement, en revoyant son choix sur {source}.
   IMPLICIT_KEEP:
     - "{agency} n’a déclaré aucun sort final pour {source}, ce qui vaut conservation."
-    - Déclarez une DUA, avec la destruction pour sort final, sur {source}.
+    - Demandez à {agency} de fixer une DUA et un sort final sur {source}.
   KEEP_AND_DESTROY:
     - Deux sorts finaux s’appliquent pour {agency}. La conservation a pour origine {source}.
-    - Déclarez le sort final sur cette unité même, ce qui remplace les deux.
+    - Demandez à {agency} lequel des deux vaut. D’ici là, l’unité reste.
   NO_FINAL_ACTION:
     - La règle {rule} de {agency}, déclarée sur {source}, s’applique sans sort final de ce service.
-    - Bloquez {rule} sur cette unité, ou déplacez celle-ci pour qu’elle ne soit plus sous {source}.
+    - Demandez à {agency} de fixer un sort final sur {source}. D’ici là, l’unité reste.
   SHARED_PARENT:
     - Par {source}, l’unité est éliminable pour {agency} et à conserver pour {others}.
     - Réglez le désaccord sur {source} ou plus haut, car un même lien porte les deux positions.
   DESCENDANTS:
     - "Unités descendantes non éliminables à cette date\u00a0: {count}."
-    - Déplacez-les, ou attendez qu’elles soient éliminables aussi.
+    - Laissez-les en place, avec ce dont elles héritent ici. Cette unité reste aussi longtemps qu’elles.
   HIDDEN_DESCENDANTS:
     - Des unités descendantes que vous ne pouvez pas voir sont à conserver.
     - Adressez-vous à une personne qui voit tout le tenant.
   APPROVAL:
     - Le tenant exige un visa pour éliminer cette unité.
     - Analysez-la, demandez son élimination, puis faites viser la demande.
+  REFUSED:
+    - L’élimination de cette unité a été refusée.
+    - Elle ne peut être éliminée qu’au titre d’une demande ultérieure, visée par toutes les parties.
 
 document:
   list: Bordereau d’élimination
@@ -74,7 +77,7 @@ document:
   default_reason: La durée d’utilité administrative est échue, et le sort final est la destruction.
   request: Demande
   state: État
-  states: {PENDING: En attente de visa, APPROVED: Visée, REFUSED: Refusée}
+  states: {PENDING: En attente de visa, APPROVED: Visée, REFUSED: Refusée, WITHDRAWN: Retirée}
   requested: Demandée le
   by: par
   reference_day: Date de référence
@@ -101,6 +104,9 @@ document:
   approvals: Visas
   approved: Accord
   refused: Refus
+  lines_refused: "Lignes écartées\u00a0:"
+  line_refused: (refusée, à conserver)
+  other_agencies: Autres services ayant des droits
   recorded_by: saisi par
   reference: Réf.
   signature: Nom, date et signature

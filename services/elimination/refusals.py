@@ -1,0 +1,76 @@
+"""A refused unit goes only under a later, approved request, whatever has changed in between."""
+
+from chartrier.client.connection import Connection
+from chartrier.ids import pack, split, unpack
+from chartrier.runtime.database import ANY_ID, Database, Transaction, uuid_array
+
+from .lock import Claim
+from .standings import Standing, standings_of
+
+_IDS_A_QUERY = 10_000
+
+
+class Refusals:
+    """Those that bind an elimination now, given the request that it runs under, if any."""
+
+    def __init__(self, tx: Transaction, tenant: int, under: str = "") -> None:
+        self._tenant = tenant
+        standings = standings_of(tx, tenant)
+        approval = standings.get(under, Standing())
+        self._pending = [key for key, each in standings.items() if each.state == "PENDING"]
+        self._whole_lists = [key for key in self._pending if standings[key].is_contested]
+        self._in_part: dict[str, str] = {}
+        for key, standing in standings.items():
+            for act in standing.decisions:
+                if act.refuses and not approval.overrules(standing, act):
+                    self._whole_lists.append(key)
+                elif act.refuses_lines and not approval.overrules(standing, act):
+                    self._in_part[act.id] = key
+
+    def among(self, tx: Transaction, packed: bytes) -> set[bytes]:
+        refused = self._listed(tx, packed, self._whole_lists)
+        for run in split(packed, _IDS_A_QUERY) if self._in_part else ():
+            rows = tx.execute(
+                f"""SELECT uuid_send(unit_id) FROM refused_lines
+                    WHERE tenant = %s AND request_id = ANY(%s) AND unit_id = {ANY_ID}
+                      AND operation_id = ANY(%s)""",
+                [
+                    *(self._tenant, list(self._in_part.values())),
+                    *(uuid_array(unpack(run)), list(self._in_part)),
+                ],
+            )
+            refused.update(unit for (unit,) in rows)
+        return refused
+
+    def awaiting_decision(self, tx: Transaction, packed: bytes) -> set[bytes]:
+        """Those on a pending request, which blocks nothing."""
+        return self._listed(tx, packed, self._pending)
+
+    def _listed(self, tx: Transaction, packed: bytes, request_ids: list[str]) -> set[bytes]:
+        found: set[bytes] = set()
+        for run in split(packed, _IDS_A_QUERY) if request_ids else ():
+            # The concatenation keeps the planner from trying each request for each unit.
+            rows = tx.execute(
+                f"""SELECT uuid_send(unit_id) FROM listed_units
+                    WHERE tenant = %s AND unit_id = {ANY_ID} AND request_id || '' = ANY(%s)""",
+                [self._tenant, uuid_array(unpack(run)), request_ids],
+            )
+            found.update(unit for (unit,) in rows)
+        return found
+
+
+def was_refused(database: Database, tenant: int, unit_id: str) -> bool:
+    with database.snapshot() as tx:
+        return bool(Refusals(tx, tenant).among(tx, pack([unit_id])))
+
+
+def recall_purges(database: Database, peers: Connection, tenant: int) -> None:
+    """Shuts out the purges that were judged before a refusal came. Their units are judged again."""
+    with database.transaction() as tx:
+        unfinished = tx.execute(
+            """SELECT id FROM operations
+               WHERE tenant = %s AND kind = 'ELIMINATION' AND state <> 'COMPLETED'""",
+            [tenant],
+        ).fetchall()
+    for (operation_id,) in unfinished:
+        Claim(peers, database.transaction, tenant, operation_id, "ELIMINATION").fence_out()

@@ -1,0 +1,143 @@
+"""A hold, an edit or a move counts from the moment its call returns, however long its job waits."""
+
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+import pytest
+
+from chartrier.client import Client
+from chartrier.v1 import access_pb2 as pb
+from chartrier.v1.operation_pb2 import OPERATION_STATE_PAUSED, OPERATION_STATE_RUNNING, OUTCOME_OK
+from tests.elimination.stalls import Stalls, lock_state
+from tests.support.archive import Archive, ask, change_rule
+from tests.support.errors import fails
+from tests.support.platforms import until
+from tests.support.units import due, unit
+
+CHANGES = {
+    "hold": lambda archive: archive.client.access.PlaceHold(
+        pb.PlaceHoldRequest(selection=archive.select("Series"), rule_id="HOL-OPEN")
+    ),
+    "hold by words": lambda archive: archive.client.access.PlaceHold(
+        pb.PlaceHoldRequest(selection={"text": "Series"}, rule_id="HOL-OPEN")
+    ),
+    "edit": lambda archive: archive.client.access.EditUnits(
+        pb.EditUnitsRequest(
+            selection=archive.select("Series"),
+            management=change_rule("APP-10", new_rule_id="APP-UNLIMITED"),
+        )
+    ),
+    "move": lambda archive: archive.client.access.MoveUnits(
+        pb.MoveUnitsRequest(selection=archive.select("Series"), add_parent_ids=[archive.id("Safe")])
+    ),
+}
+
+
+@pytest.fixture
+def archive(archive):
+    archive.ingest(unit("Series", due(2010), unit("File")), unit("Other", due(2010)), unit("Safe"))
+    archive.hold("Safe")
+    return archive
+
+
+@contextmanager
+def jobs_held_back(archive, sql):
+    """The tenant's turn is taken, by a job that belongs to a live worker."""
+    sql.execute("SET search_path = access")
+    (job,) = sql.execute(
+        """INSERT INTO procrastinate_jobs (queue_name, task_name, lock, status, worker_id)
+           SELECT 'none', 'none', %s, 'doing', max(id) FROM procrastinate_workers RETURNING id""",
+        [f"tenant {archive.client.tenant}"],
+    ).fetchone()
+    try:
+        yield
+    finally:
+        sql.execute("DELETE FROM procrastinate_jobs WHERE id = %s", [job])
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_an_elimination_waits_for_a_change_that_is_still_queued(archive, sql, change):
+    with jobs_held_back(archive, sql):
+        queued = CHANGES[change](archive).operation
+        started = archive.start_elimination("File")
+        until(lambda: ask(archive.client, "Get", started).progress.step == "waiting for changes")
+
+    assert archive.client.wait(queued).outcome == OUTCOME_OK
+    assert archive.report(archive.done(started))["File"].startswith("GLOBAL_STATUS")
+
+
+def test_it_does_not_wait_for_a_change_to_other_units(archive, sql):
+    with jobs_held_back(archive, sql):
+        queued = CHANGES["hold"](archive).operation
+
+        assert archive.eliminate("Other") == {"Other": "DELETED"}
+        assert ask(archive.client, "Get", queued).state == OPERATION_STATE_RUNNING
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_what_a_paused_change_bears_on_stays(archive, sql, change):
+    with jobs_held_back(archive, sql):
+        paused = ask(archive.client, "Pause", CHANGES[change](archive).operation)
+    assert archive.client.wait(paused).state == OPERATION_STATE_PAUSED
+
+    report = archive.eliminate("Series", "File", "Other")
+
+    assert report == {"Series": "CHANGE_PENDING", "File": "CHANGE_PENDING", "Other": "DELETED"}
+    assert archive.client.wait(ask(archive.client, "Resume", paused)).outcome == OUTCOME_OK
+
+
+def test_a_unit_that_a_change_only_names_is_there_when_it_runs(archive, sql):
+    selection = {"all": True, "excluded_unit_ids": [archive.id("Other"), archive.id("Safe")]}
+    with jobs_held_back(archive, sql):
+        request = pb.PlaceHoldRequest(selection=selection, rule_id="HOL-OPEN")
+        queued = archive.client.access.PlaceHold(request).operation
+        started = archive.start_elimination("Other")
+        until(lambda: ask(archive.client, "Get", started).progress.step == "waiting for changes")
+
+    assert archive.client.wait(queued).outcome == OUTCOME_OK
+    assert archive.report(archive.done(started)) == {"Other": "DELETED"}
+
+
+def test_a_hold_asked_for_during_a_purge_is_not_accepted_for_a_unit_that_goes(archive, stalls, sql):
+    waiting = "SELECT FROM pg_locks WHERE NOT granted AND locktype = 'advisory'"
+    with ThreadPoolExecutor(1) as pool:
+        with stalls.inside_the_purge_of("Other"):
+            started = archive.start_elimination("Other")
+            stalls.until_waiting()
+            holding = pool.submit(archive.hold, "Other")
+            until(lambda: sql.execute(waiting).rowcount)
+
+        with fails("NOT_FOUND"):
+            holding.result()
+    assert archive.report(archive.done(started)) == {"Other": "DELETED"}
+
+
+def test_a_waiting_elimination_can_be_cancelled(archive, sql):
+    with jobs_held_back(archive, sql):
+        CHANGES["hold"](archive)
+        started = archive.start_elimination("File")
+        until(lambda: ask(archive.client, "Get", started).progress.step == "waiting for changes")
+
+        ended = archive.client.wait(ask(archive.client, "Cancel", started))
+
+    assert (archive.report(ended), lock_state(archive).held) == ({"File": "NOT_REACHED"}, False)
+
+
+def test_a_hold_waits_behind_no_audit_and_no_other_tenants_changes(
+    archive, platform, connection, tenants, sql, stalls
+):
+    busy = Archive(Client(connection, tenant=next(tenants))).set_up()
+    busy.ingest(unit("Series", due(2010)))
+    access, edit = busy.client.access, pb.EditUnitsRequest(selection={"all": True})
+    edit.content.update({"Tag": "x"})
+    with (
+        stalls.holding("LOCK access.register_lines"),
+        Stalls(platform.postgres.url, sql, busy).before_purges(),
+    ):
+        backlog = [access.AuditArchive(pb.AuditArchiveRequest()).operation for _ in range(16)]
+        backlog += [access.EditUnits(edit).operation for _ in range(16)]
+        stalls.until_waiting(4)
+
+        assert archive.hold("Series").outcome == OUTCOME_OK
+
+    assert {busy.client.wait(each).outcome for each in backlog} == {OUTCOME_OK}
