@@ -110,7 +110,7 @@ def test_an_archivist_goes_from_the_tree_to_the_certificate(page, client, platfo
     click(page, "Continuer sous ce nom")
     request = page.url
     for _party in range(2):
-        page.get_by_label("Accord").check()
+        page.get_by_role("radio", name="Accord").check()
         click(page, "Enregistrer définitivement")
         expect(page.get_by_role("progressbar")).to_have_count(0)
         page.goto(request)

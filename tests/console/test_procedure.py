@@ -33,6 +33,8 @@ def test_the_procedure_goes_from_analysis_to_certificate(archive, review):
     for _party in range(2):
         assert "Go on to the elimination" not in request.text
         request = request.submit("Record for good", decision="approve", reference="V-7")
+    assert "One person for an agency and for the authority" in request.text
+    request = request.follow("See the request")
     report = request.follow("Go on to the elimination").submit("Destroy for good", count="1")
 
     assert archive.titles() == {"Receipt", "Disputed", "Deed"}
@@ -40,6 +42,22 @@ def test_the_procedure_goes_from_analysis_to_certificate(archive, review):
     assert f"{archive.id('Invoice')};;DELETED".encode() in report.follow("Export as CSV").data
     certificate = report.follow("Print the certificate")
     assert all(said in certificate.text for said in ("Invoice", "V-7", "Directrice générale"))
+
+
+def test_a_party_leaves_a_line_out_and_the_requester_withdraws_the_rest(archive, review):
+    url = f"/requests/{request_destruction(archive)}"
+    visitor, line = review.visitor, archive.id("Receipt")
+    visitor.on(archive.client.tenant, user="Direction")
+    assert visitor.get(url).tree.xpath("//input[@form='decision'][@value=$id]", id=line)
+    form = visitor.get(url).tree.get_element_by_id("decision")
+    sent = {**dict(form.form_values()), "decision": "approve", "except": line}
+
+    decided = visitor.get(url, method="POST", data=sent)
+
+    assert "but for 1 line" in decided.text
+    withdrawn = visitor.on(archive.client.tenant, user="local").get(url).submit("Withdraw the request")
+    assert "Withdrawn" in withdrawn.text
+    assert "Destruction refused 1" in visitor.get("/elimination/confirm?all=yes").text
 
 
 def test_the_review_says_that_a_destroyable_parent_depends_on_its_children(archive, visitor):

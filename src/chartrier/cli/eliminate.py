@@ -18,7 +18,14 @@ _KEPT = {
     "conflict": "in conflict or on hold",
     "has_children": "with a child that stays",
     "approval_required": "lacking an approval",
-    "changed_since_approval": "with objects added since the request",
+    "changed_since_approval": "changed since the request",
+    "refused": "whose destruction was refused",
+}
+_AMONG = {
+    "holding_units": "of a holding scheme",
+    "filing_units": "of a filing plan",
+    "needing_authorization": "marked as needing an authorisation",
+    "on_pending_request": "on a request that awaits a decision",
 }
 
 
@@ -37,6 +44,10 @@ def eliminate(
     ] = "",
     day: Day = "",
     threshold: Threshold = 0,
+    at_most: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="Destroy nothing if more than N units would go."),
+    ] = None,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask for confirmation.")] = False,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count what would go.")] = False,
     request_id: RequestId = "",
@@ -47,6 +58,7 @@ def eliminate(
         destruction_request_id=approved,
         date=day,
         threshold=threshold,
+        confirmed_units=at_most,
         request_id=request_id,
     )
     if dry_run:
@@ -68,8 +80,9 @@ def _confirm(terminal: Terminal, request: pb.EliminateRequest) -> None:
         raise CommandError("Nothing would be destroyed, so no elimination was started.")
     if not typer.confirm(f"Destroy {units_in_words(preview.to_delete)} for good?", err=True):
         raise CommandError("Nothing was destroyed.")
-    # While the question waited, midnight may have passed or the selection may have grown.
+    # While the question waited, midnight may have passed, or the selection or a rule changed.
     request.date, request.threshold = preview.date, preview.selected
+    request.confirmed_units = preview.to_delete
 
 
 def _preview(terminal: Terminal, request: pb.EliminateRequest) -> pb.PreviewEliminationResponse:
@@ -85,6 +98,9 @@ def _preview(terminal: Terminal, request: pb.EliminateRequest) -> pb.PreviewElim
             terminal.say(
                 f"On {preview.date}, {preview.to_delete:,} of {selected} would go.", "bold"
             )
+        for name, words in _AMONG.items():
+            if count := getattr(preview, name):
+                terminal.say(f"  among them, {count:,} {words}", "yellow")
         for name, count in sorted(preview.kept.items()):
             terminal.say(f"  {count:,} {_KEPT.get(name, name)}")
         terminal.show_findings(preview.findings)

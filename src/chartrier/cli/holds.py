@@ -7,6 +7,7 @@ import typer
 from chartrier.cli.connection import Connected
 from chartrier.cli.options import Change, Threshold, command
 from chartrier.cli.selection import Selected
+from chartrier.cli.terminal import CommandError
 from chartrier.client import pages
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.retention_pb2 import HoldTerms
@@ -62,9 +63,15 @@ def lift(
     change: Change,
     rule: Rule,
     reason: Annotated[str, typer.Option(help="Why it is lifted; kept in the lifecycle.")] = "",
+    owner: Annotated[str | None, typer.Option(help="Lift only this owner's holds.")] = None,
+    every_owner: Annotated[
+        bool, typer.Option("--every-owner", help="Also lift those that others own.")
+    ] = False,
     threshold: Threshold = 0,
 ) -> None:
-    """Remove a hold from the selected units that declare it."""
+    """Remove a hold from the selected units that declare it. Below them, other owners' stay."""
+    if every_owner and owner is not None:
+        raise CommandError("Give --owner or --every-owner, not both.")
     request = pb.LiftHoldRequest(
         selection=selection,
         rule_id=rule,
@@ -72,6 +79,10 @@ def lift(
         threshold=threshold,
         **change,
     )
+    if every_owner:
+        request.every_owner = True
+    elif owner is not None:
+        request.owner = owner
     terminal.finish(terminal.client.access.LiftHold(request).operation)
 
 

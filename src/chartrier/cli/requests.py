@@ -7,10 +7,10 @@ import typer
 
 from chartrier.cli.connection import Connected
 from chartrier.cli.files import save
-from chartrier.cli.options import BuiltBy, Language, Output, RequestId, command
+from chartrier.cli.options import BuiltBy, Language, Output, Repeated, RequestId, command, option
 from chartrier.cli.selection import Narrowed
 from chartrier.cli.terminal import CommandError
-from chartrier.cli.words import bare, moment
+from chartrier.cli.words import bare, moment, units_in_words
 from chartrier.client import pages
 from chartrier.v1 import approval_pb2 as pb
 
@@ -85,10 +85,7 @@ def get(terminal: Connected, named: Request) -> None:
         return
     terminal.say(f"{bare(pb.ApprovalState, request.state)}  {request.id}", "bold")
     terminal.say(f"Requested by {request.requester}, as of {request.date}. List {request.digest}")
-    said = {
-        each.originating_agency: f"{'approved' if each.approved else 'refused'} ({each.caller})"
-        for each in request.decisions
-    }
+    said = {each.originating_agency: _said(each) for each in request.decisions}
     shares = [
         (agency, share.units, share.objects, share.bytes, said.get(agency, "awaited"))
         for share in request.agencies
@@ -97,8 +94,16 @@ def get(terminal: Connected, named: Request) -> None:
     whole = (request.units, request.objects, request.bytes, said.get("", "awaited"))
     headings = ("Party", "Units", "Objects", "Bytes", "Decision")
     terminal.table(headings, [*shares, ("control authority", *whole)])
+    for other in request.other_agencies:
+        units = units_in_words(other.units)
+        terminal.say(f"{other.originating_agency} also has a say in {units} that it does not own.")
     for destruction in request.destructions:
         terminal.say(f"Destroyed by {destruction.operation_id}: {destruction.units:,}")
+
+
+def _said(decision: pb.Decision) -> str:
+    but = f" all but {decision.refused_units:,}" if decision.refused_units else ""
+    return f"{'approved' if decision.approved else 'refused'}{but} ({decision.caller})"
 
 
 @app.command()
@@ -116,6 +121,7 @@ def units(terminal: Connected, request: Request) -> None:
             "Rules": lambda unit: ", ".join(unit.rule_ids),
             "Due": lambda unit: unit.due_date,
             "Bytes": lambda unit: unit.bytes,
+            "Refused": lambda unit: "yes" if unit.refused else "",
             "Gone": lambda unit: "yes" if unit.gone else "",
         },
     )
@@ -144,8 +150,16 @@ Decision = Annotated[pb.RecordDecisionRequest, BuiltBy(_decision)]
 
 @app.command()
 @command
-def approve(terminal: Connected, request: Request, decision: Decision) -> None:
+def approve(
+    terminal: Connected,
+    request: Request,
+    decision: Decision,
+    but: Annotated[
+        Repeated, option("--except", "UNIT", "A line to leave out, as refused; repeatable.")
+    ] = None,
+) -> None:
     """Record an approval, for good. The requester cannot."""
+    decision.refused_unit_ids.extend(but or ())
     decision.destruction_request_id, decision.approved = request, True
     terminal.finish(terminal.client.approval.RecordDecision(decision).operation)
 
@@ -153,9 +167,17 @@ def approve(terminal: Connected, request: Request, decision: Decision) -> None:
 @app.command()
 @command
 def refuse(terminal: Connected, request: Request, decision: Decision) -> None:
-    """Record a refusal, which closes the request."""
+    """Record a refusal, for good. Its units then go only under a later, approved request."""
     decision.destruction_request_id, decision.approved = request, False
     terminal.finish(terminal.client.approval.RecordDecision(decision).operation)
+
+
+@app.command()
+@command
+def withdraw(terminal: Connected, request: Request, request_id: RequestId = "") -> None:
+    """Take back a pending request that you made."""
+    asked = pb.WithdrawRequestRequest(destruction_request_id=request, request_id=request_id)
+    terminal.finish(terminal.client.approval.WithdrawRequest(asked).operation)
 
 
 @app.command()

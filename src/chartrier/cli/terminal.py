@@ -13,7 +13,7 @@ from google.protobuf.json_format import MessageToDict
 from google.protobuf.message import Message
 
 from chartrier.cli.progress import progress_bar
-from chartrier.cli.words import bare, plain
+from chartrier.cli.words import bare, moment, plain
 from chartrier.client import CallError, Client
 from chartrier.v1 import operation_pb2 as pb
 
@@ -157,6 +157,9 @@ class Terminal:
         counts = sorted((name, count) for name, count in operation.counts.items() if count)
         if counts:
             self.say("  " + ", ".join(f"{name.replace('_', ' ')}: {n:,}" for name, n in counts))
+        for each in operation.interventions:
+            what = bare(pb.InterventionType, each.type).replace("_", " ").lower()
+            self.say(f"  {what}: asked by {each.caller}, {moment(each.time)} UTC")
         self.show_findings(operation.findings)
         if (more := operation.finding_count - len(operation.findings)) > 0:
             self.say(f"  and {more:,} more findings")

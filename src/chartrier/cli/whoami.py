@@ -3,8 +3,8 @@
 from chartrier.cli.connection import Connected
 from chartrier.cli.options import command
 from chartrier.cli.words import word
-from chartrier.v1.caller_pb2 import GetCallerRequest
-from chartrier.v1.permission_pb2 import Role
+from chartrier.v1.caller_pb2 import GetCallerRequest, Grant
+from chartrier.v1.permission_pb2 import ROLE_APPROVE, Role
 
 
 @command
@@ -31,5 +31,14 @@ def whoami(terminal: Connected) -> None:
             "Ingest contracts": lambda g: (
                 "all" if g.every_ingest_contract else ", ".join(g.ingest_contract_ids)
             ),
+            "Decides for": _parties,
         },
     )
+
+
+def _parties(grant: Grant) -> str:
+    if not grant.HasField("approves_for"):
+        return "anybody" if ROLE_APPROVE in grant.roles else ""
+    parties = grant.approves_for
+    agencies = ["every agency"] if parties.every_agency else parties.agencies
+    return ", ".join([*["the authority"] * parties.control_authority, *agencies])

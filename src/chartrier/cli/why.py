@@ -16,7 +16,7 @@ def why(
     day: Day = "",
     language: Language = "en",
 ) -> None:
-    """Explain a unit's verdict: what stands in the way, until when, and what would clear it."""
+    """Explain a unit's verdict: what stands in the way, until when, and what to do."""
     request = ExplainUnitRequest(unit_id=unit_id, date=day, language=language)
     explained = terminal.client.elimination.ExplainUnit(request)
     if terminal.as_json:

@@ -151,7 +151,12 @@ def lift() -> ResponseReturnValue:
     chosen = Chosen.by(Criteria.asked())
 
     def start() -> Operation:
-        asked = pb.LiftHoldRequest(rule_id=field("rule"), reason=field("reason"), **_terms(chosen))
+        asked = pb.LiftHoldRequest(
+            rule_id=field("rule"),
+            reason=field("reason"),
+            every_owner=bool(field("every_owner")),
+            **_terms(chosen),
+        )
         return client().access.LiftHold(asked).operation
 
     listing = pb.ListHoldsRequest(selection=chosen.selection, page_size=_UNITS_LOOKED_AT)

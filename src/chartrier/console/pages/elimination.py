@@ -69,8 +69,9 @@ def confirm() -> ResponseReturnValue:
             if started := _started_by_this_form():
                 return started
             raise Refusal(409, "failure.wrong_count")
-        # What was agreed to must not grow before the operation starts: neither day nor selection.
+        # What was agreed to must not grow: neither the day, the selection nor the count.
         asked.date, asked.threshold = preview.date, preview.selected
+        asked.confirmed_units = preview.to_delete
         asked.request_id = field("request_id")
         return client().elimination.Eliminate(asked).operation
 

@@ -124,8 +124,10 @@ def settings() -> ResponseReturnValue:
     def start() -> Operation:
         mode = enum_value(tenant_pb2.ApprovalMode, field("approval"))
         asked = pb.UpdateTenantSettingsRequest(
-            settings=tenant_pb2.TenantSettings(approval=mode),
-            update_mask=FieldMask(paths=["approval"]),
+            settings=tenant_pb2.TenantSettings(
+                approval=mode, separate_approvers=bool(field("separate_approvers"))
+            ),
+            update_mask=FieldMask(paths=["approval", "separate_approvers"]),
             **request_terms(),
         )
         return client().referential.UpdateTenantSettings(asked).operation

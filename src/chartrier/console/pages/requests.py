@@ -52,6 +52,11 @@ def show(request_id: str) -> ResponseReturnValue:
     )
 
     def start() -> Operation:
+        if field("decision") == "withdraw":
+            withdrawal = pb.WithdrawRequestRequest(
+                destruction_request_id=request_id, request_id=field("request_id")
+            )
+            return approval.WithdrawRequest(withdrawal).operation
         party, _, agency = field("party").partition(":")
         if field("decision") not in ("approve", "refuse"):
             raise Refusal(400, "failure.bad_value", field("decision"))
@@ -62,6 +67,9 @@ def show(request_id: str) -> ResponseReturnValue:
             approved=field("decision") == "approve",
             reference=field("reference"),
             digest=field("digest"),
+            refused_unit_ids=request.form.getlist("except")
+            if field("decision") == "approve"
+            else (),
             request_id=field("request_id"),
         )
         return approval.RecordDecision(decision).operation

@@ -45,6 +45,7 @@ referential:
   deactivate: Deactivate
   attach: Attach the schema
   approval: When does an elimination need an approval?
+  separate_approvers: Nobody may approve both for an agency and for the control authority
   versions: Versions and exports
   version: Version {number}
   export: Export
@@ -149,6 +150,10 @@ subject:
   party: Party
   decision: Decision
   rule_id: Rule
+  refused_units: Lines left out
+  confirmed_units: Units confirmed
+  record_digest: Digest of the record
+  operation_id: Operation
   application: Through
 
 progress:
@@ -168,6 +173,7 @@ progress:
   selecting: Selecting
   judging: Judging
   deleting: Destroying the units
+  waiting for changes: Waiting for earlier holds, edits and moves
   removing objects: Removing the objects
   reporting: Writing the report
 
@@ -183,6 +189,8 @@ count:
   has_children: Held back by a child
   approval_required: Lacking an approval
   changed_since_approval: Changed since the request
+  refused: Destruction refused
+  change_pending: Awaiting a change
   not_reached: Not reached
   already_gone: Already gone
   object_groups_deleted: Groups destroyed
@@ -208,3 +216,11 @@ count:
   removed: Removed
   units_redated: Units whose end date moves
   units_falling_due: Units that fall due
+  units_leaving_hold: Units that leave a hold
+  units_losing_authorization: Units that no longer need an approval
+  holds_kept: Other owners’ holds kept
+  refused_before: Refused before
+  holding_units: Of a holding scheme
+  filing_units: Of a filing plan
+  needing_authorization: Marked as needing an approval
+  on_pending_request: On a pending request

@@ -63,6 +63,14 @@ request:
   switch: Continue under this name
   record: Record a decision
   record_now: Record for good
+  withdraw: Withdraw the request
+  leave_out: Leave out of my approval
+  but:
+  - 'but for {count} line'
+  - 'but for {count} lines'
+  other_agency:
+  - '{agency} has a say in {count} of these units, which is not its own. It does not sign.'
+  - '{agency} has a say in {count} of these units, which are not its own. It does not sign.'
   list: Units on the list
   rules: Appraisal
   documents: Files to send
@@ -80,6 +88,7 @@ confirm:
   - '{count} unit will be destroyed'
   - '{count} units will be destroyed'
   nothing: Nothing would be destroyed
+  among: Check these among them.
   kept:
   - '{count} selected unit will stay:'
   - '{count} selected units will stay:'

@@ -52,6 +52,9 @@ code:
   HOLD_EXPIRED: The hold has already ended
   HOLD_ESCAPED: Descendants escape the hold
   NO_SUCH_HOLD: No selected unit declares this hold
+  HOLD_KEPT: Another owner’s hold stays
+  AUTHORIZATION_LOST: An approval is no longer needed
+  HIDDEN_PROTECTION: A protection comes from a unit that you cannot see
   RECLASSIFICATION: A unit of a filing plan has several parents
   CYCLE: The move would form a loop
   NOT_A_PARENT: There is no such link to remove
@@ -65,6 +68,11 @@ code:
   CHECK_ELIMINATION_DATE: The day is in the future
   CHECK_APPROVAL: The request has no valid approval
   CHECK_DECISION: The decision cannot be recorded
+  CHECK_WITHDRAWAL: The request cannot be withdrawn
+  CHECK_CONFIRMATION: More would go than was confirmed
+  SAME_APPROVER: One person for an agency and for the authority
+  UNITS_REFUSED_BEFORE: Some of these units have been refused before
+  REQUEST_ALTERED: A request no longer matches the logbook
   NOTHING_TO_LIST: No unit can go on the list
   UNITS_LEFT_OUT: Units are left off the list
   UNITS_NOT_DELETED: Some units remain

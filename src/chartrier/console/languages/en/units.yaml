@@ -143,6 +143,8 @@ hold:
   lift_lead: A hold is lifted on the unit that declares it. What it protected may then be destroyed.
   which: Hold to lift
   lift_reason: Why it is lifted
+  every_owner: Also lift the holds of other owners
+  every_owner_hint: Otherwise a descendant keeps a hold that somebody else asked for.
   lift_now: Lift the hold
   none: None of these units declares a hold.
 

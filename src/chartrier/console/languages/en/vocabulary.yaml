@@ -64,11 +64,19 @@ OperationKind:
   ELIMINATION: Elimination
   REQUEST_DESTRUCTION: Destruction request
   RECORD_DECISION: Decision on a request
+  WITHDRAW_REQUEST: Withdrawal of a request
+  ERASE_FINDINGS: Erasure of findings
 
 OperationState:
   RUNNING: Running
   PAUSED: Paused
   COMPLETED: Completed
+
+InterventionType:
+  PAUSE: Pause asked by
+  RESUME: Resumed by
+  CANCEL: Cancellation asked by
+  ERASE_FINDINGS: Findings erased by
 
 Outcome:
   OK: Succeeded
@@ -94,11 +102,14 @@ ReportStatus:
   UPDATED: Changed
   UNCHANGED: Unchanged
   ESCAPES_HOLD: Escapes the hold
+  REFUSED: Destruction refused
+  CHANGE_PENDING: Awaiting a change
 
 ApprovalState:
   PENDING: Awaiting approval
   APPROVED: Approved
   REFUSED: Refused
+  WITHDRAWN: Withdrawn
 
 Party:
   ORIGINATING_AGENCY: Originating agency

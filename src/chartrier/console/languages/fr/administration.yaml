@@ -45,6 +45,7 @@ referential:
   deactivate: Désactiver
   attach: Joindre le schéma
   approval: Quand l’élimination exige-t-elle un visa ?
+  separate_approvers: Nul ne peut viser à la fois pour un service et pour l’autorité de contrôle
   versions: Versions et exports
   version: Version {number}
   export: Exporter
@@ -150,6 +151,10 @@ subject:
   party: Signataire
   decision: Décision
   rule_id: Règle
+  refused_units: Lignes écartées
+  confirmed_units: Unités confirmées
+  record_digest: Empreinte de l’enregistrement
+  operation_id: Opération
   application: Par l’application
 
 progress:
@@ -169,6 +174,7 @@ progress:
   selecting: Sélection
   judging: Évaluation
   deleting: Destruction des unités
+  waiting for changes: Attente des gels, modifications et reclassements antérieurs
   removing objects: Suppression des objets
   reporting: Rédaction du rapport
 
@@ -184,6 +190,8 @@ count:
   has_children: Retenues par un enfant
   approval_required: Sans visa
   changed_since_approval: Modifiées depuis la demande
+  refused: Élimination refusée
+  change_pending: Modification en attente
   not_reached: Non traitées
   already_gone: Déjà détruites
   object_groups_deleted: Groupes détruits
@@ -209,3 +217,11 @@ count:
   removed: Suppressions
   units_redated: Unités dont l’échéance change
   units_falling_due: Unités qui arrivent à échéance
+  units_leaving_hold: Unités sortant d’un gel
+  units_losing_authorization: Unités n’exigeant plus de visa
+  holds_kept: Gels d’autres demandeurs maintenus
+  refused_before: Déjà refusées
+  holding_units: D’un arbre de positionnement
+  filing_units: D’un plan de classement
+  needing_authorization: Soumises à autorisation
+  on_pending_request: Sur une demande en attente

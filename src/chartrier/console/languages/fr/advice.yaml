@@ -98,19 +98,24 @@ advice:
     le seuil demandé.
   REQUEST_ERASED: Une élimination a eu lieu avant qu’elle n’aboutisse, et sa demande a été effacée.
   RULE_NOT_DECLARED: Une règle héritée se modifie sur l’unité qui la déclare.
-  HOLD_LEFT: Elle n’hérite plus de ce gel. Posez-le sur elle si elle doit rester protégée.
+  HOLD_LEFT: Ce gel ne la protège plus. Posez-le sur elle si elle doit rester protégée.
   HOLD_WEAKENED: Il le remplacerait. Donnez-lui des conditions aussi strictes, ou prenez une autre
     règle de gel.
   HOLD_EXPIRED: Il ne protège rien aujourd’hui. Vérifiez ses dates.
   HOLD_ESCAPED: Elles le bloquent, ou déclarent la même règle. L’option « Atteindre toute la
     descendance » sert à les couvrir.
   NO_SUCH_HOLD: Un gel hérité se lève sur l’unité qui le déclare.
+  HOLD_KEPT: Il revient à son demandeur de dire quand il prend fin.
+  AUTHORIZATION_LOST: Ces unités peuvent désormais être détruites sans visa. Vérifiez que c’est
+    voulu.
+  HIDDEN_PROTECTION: Seule une personne qui voit cette unité peut revenir sur son gel ou sur son
+    besoin d’autorisation.
   RECLASSIFICATION: Elle hérite des règles de chacun d’eux.
   CYCLE: Une unité ne se rattache ni à elle-même ni à sa descendance. Choisissez un autre parent.
   NOT_A_PARENT: Aucune unité sélectionnée n’a ce parent. Rouvrez le formulaire.
   UNIT_KIND: Un arbre de positionnement ne se rattache qu’à un arbre, et un plan de classement
     qu’à un arbre ou à un plan.
-  HOLD: Levez ce gel, ou attendez son échéance.
+  HOLD: Attendez son échéance, ou que son demandeur y mette fin.
   NOT_FOUND: Refaites la sélection.
   STALE: Ouvrez-le à nouveau.
   FORBIDDEN: Changez de contrat, ou demandez une habilitation.
@@ -126,6 +131,16 @@ advice:
   CHECK_DECISION party: Ce signataire s’est déjà prononcé.
   CHECK_DECISION digest: L’empreinte n’est pas celle de ce bordereau.
   CHECK_DECISION originating_agency: Ce service n’a aucune unité au bordereau.
+  CHECK_DECISION refused_unit_ids: On n’écarte que des lignes du bordereau, et un service seulement
+    les siennes.
+  CHECK_WITHDRAWAL: Seul son auteur retire une demande, tant qu’elle attend un visa.
+  CHECK_CONFIRMATION: Une règle ou une unité a changé depuis le décompte. Rien n’a été détruit.
+    Cherchez ce qui a changé avant de recommencer.
+  SAME_APPROVER: Ce tenant l’interdit. Une autre personne doit saisir cet accord.
+  SAME_APPROVER WARNING: C’est admis pour saisir deux visas sur papier. Conservez-les avec le
+    bordereau.
+  UNITS_REFUSED_BEFORE: Signalez-le aux signataires. Cette demande, une fois visée, lève ce refus.
+  REQUEST_ALTERED: Elle a pu être altérée. Prévenez l’exploitant de l’archive.
   NOTHING_TO_LIST: Aucune des unités sélectionnées ne pourrait être détruite à la date de
     l’analyse.
   UNITS_LEFT_OUT: Un enfant les retient, ou elles ont changé depuis l’analyse.

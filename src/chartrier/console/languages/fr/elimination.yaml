@@ -64,6 +64,14 @@ request:
   switch: Continuer sous ce nom
   record: Saisir une décision
   record_now: Enregistrer définitivement
+  withdraw: Retirer la demande
+  leave_out: Écarter de mon accord
+  but:
+  - 'sauf {count} ligne'
+  - 'sauf {count} lignes'
+  other_agency:
+  - '{agency} a des droits sur {count} de ces unités, sans l’avoir produite. Il ne signe pas.'
+  - '{agency} a des droits sur {count} de ces unités, sans les avoir produites. Il ne signe pas.'
   list: Unités du bordereau
   rules: DUA
   documents: Fichiers à transmettre
@@ -81,6 +89,7 @@ confirm:
   - '{count} unité sera détruite'
   - '{count} unités seront détruites'
   nothing: Rien ne serait détruit
+  among: Certaines d’entre elles appellent une vérification.
   kept:
   - '{count} unité sélectionnée restera :'
   - '{count} unités sélectionnées resteront :'

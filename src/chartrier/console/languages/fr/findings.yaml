@@ -52,6 +52,9 @@ code:
   HOLD_EXPIRED: Le gel est déjà échu
   HOLD_ESCAPED: Des unités descendantes échappent au gel
   NO_SUCH_HOLD: Aucune unité sélectionnée ne déclare ce gel
+  HOLD_KEPT: Le gel d’un autre demandeur est maintenu
+  AUTHORIZATION_LOST: Le visa n’est plus exigé
+  HIDDEN_PROTECTION: Une protection vient d’une unité que vous ne voyez pas
   RECLASSIFICATION: Une unité de plan de classement a plusieurs parents
   CYCLE: Le reclassement formerait une boucle
   NOT_A_PARENT: Le lien à retirer n’existe pas
@@ -65,6 +68,11 @@ code:
   CHECK_ELIMINATION_DATE: La date est dans le futur
   CHECK_APPROVAL: La demande n’a pas de visa valable
   CHECK_DECISION: La décision ne peut pas être enregistrée
+  CHECK_WITHDRAWAL: La demande ne peut pas être retirée
+  CHECK_CONFIRMATION: Le nombre confirmé serait dépassé
+  SAME_APPROVER: Une même personne pour un service et pour l’autorité
+  UNITS_REFUSED_BEFORE: L’élimination de certaines unités a déjà été refusée
+  REQUEST_ALTERED: Une demande ne correspond plus au journal
   NOTHING_TO_LIST: Aucune unité ne peut figurer au bordereau
   UNITS_LEFT_OUT: Des unités sont écartées du bordereau
   UNITS_NOT_DELETED: Des unités sont conservées

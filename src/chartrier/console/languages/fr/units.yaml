@@ -147,6 +147,8 @@ hold:
     éliminé.
   which: Gel à lever
   lift_reason: Motif de la levée
+  every_owner: Lever aussi les gels d’autres demandeurs
+  every_owner_hint: Sinon, une unité descendante garde le gel qu’un autre a demandé.
   lift_now: Lever le gel
   none: Aucune de ces unités ne déclare de gel.
 

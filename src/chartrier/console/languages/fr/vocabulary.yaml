@@ -64,11 +64,19 @@ OperationKind:
   ELIMINATION: Élimination
   REQUEST_DESTRUCTION: Demande d’élimination
   RECORD_DECISION: Décision sur une demande
+  WITHDRAW_REQUEST: Retrait d’une demande
+  ERASE_FINDINGS: Effacement de constats
 
 OperationState:
   RUNNING: En cours
   PAUSED: Suspendue
   COMPLETED: Terminée
+
+InterventionType:
+  PAUSE: Suspension demandée par
+  RESUME: Reprise par
+  CANCEL: Annulation demandée par
+  ERASE_FINDINGS: Constats effacés par
 
 Outcome:
   OK: Succès
@@ -94,11 +102,14 @@ ReportStatus:
   UPDATED: Modifiée
   UNCHANGED: Inchangée
   ESCAPES_HOLD: Échappe au gel
+  REFUSED: Élimination refusée
+  CHANGE_PENDING: Modification en attente
 
 ApprovalState:
   PENDING: En attente de visa
   APPROVED: Visée
   REFUSED: Refusée
+  WITHDRAWN: Retirée
 
 Party:
   ORIGINATING_AGENCY: Service producteur
