@@ -134,9 +134,10 @@ def titles_of(view: View, unit_ids: Collection[str]) -> dict[str, str]:
 
 
 def _sensitivity(row: _Row, day: date) -> pb.Sensitivity.ValueType:
-    if row.classification_end > day if row.classification_end else row.has_level:
+    """A rule still closes a unit on its end date."""
+    if row.classification_end >= day if row.classification_end else row.has_level:
         return pb.SENSITIVITY_CLASSIFIED
-    if row.access_end and row.access_end > day:
+    if row.access_end and row.access_end >= day:
         return pb.SENSITIVITY_RESTRICTED
     return pb.SENSITIVITY_OPEN
 

@@ -92,7 +92,7 @@ class View:
     def shows_policy(self) -> str:
         """The condition on the policy `p` of a visible unit."""
         terms = self.contract
-        tests = ["true", *self._expired(terms.unit_categories)]
+        tests = ["true", *self._ended(terms.unit_categories)]
         if not terms.every_agency:
             agencies = self.literal(list(terms.agencies))
             tests.append(f"(p.agency = '' OR p.agencies && {agencies}::text[])")
@@ -106,7 +106,7 @@ class View:
 
     def shows_object(self) -> str:
         """The condition on an object `o`, and on the policy `p` of a visible unit that has it."""
-        tests = ["true", *self._expired(self.contract.object_categories)]
+        tests = ["true", *self._ended(self.contract.object_categories)]
         if not self.contract.every_usage:
             tests.append(f"o.usage = ANY({self.literal(list(self.contract.usages))}::text[])")
         return " AND ".join(tests)
@@ -176,10 +176,10 @@ class View:
             name = self.contract.id
             raise forbidden(f'The access contract "{name}" no longer shows every selected unit.')
 
-    def _expired(self, categories: Iterable[RuleCategory.ValueType]) -> list[str]:
-        """In each category there is a rule, and all have expired."""
+    def _ended(self, categories: Iterable[RuleCategory.ValueType]) -> list[str]:
+        """In each category there is a rule, and all are past their last day."""
         columns = (END_COLUMNS[category_from(number, "category")] for number in categories)
-        return [f"p.{column} <= '{self.today}'" for column in columns]
+        return [f"p.{column} < '{self.today}'" for column in columns]
 
 
 @contextmanager

@@ -179,7 +179,7 @@ class AccessContract(_message.Message):
     def usages(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
     def unit_categories(self) -> _containers.RepeatedScalarFieldContainer[_retention_pb2.RuleCategory.ValueType]:
-        """A unit is seen only if, in each of these categories, it has a rule and all have expired."""
+        """A unit is seen only if, in each of these categories, it has a rule and all ended before today."""
 
     @_builtins.property
     def object_categories(self) -> _containers.RepeatedScalarFieldContainer[_retention_pb2.RuleCategory.ValueType]:

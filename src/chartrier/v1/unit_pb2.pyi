@@ -31,9 +31,9 @@ class _SensitivityEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Sensitivi
     SENSITIVITY_UNSPECIFIED: _Sensitivity.ValueType  # 0
     SENSITIVITY_OPEN: _Sensitivity.ValueType  # 1
     SENSITIVITY_RESTRICTED: _Sensitivity.ValueType  # 2
-    """An access rule has not expired."""
+    """An access rule runs, its end date included."""
     SENSITIVITY_CLASSIFIED: _Sensitivity.ValueType  # 3
-    """A classification rule has not expired, or a level applies with no rule to end it."""
+    """A classification rule runs, its end date included, or a level applies with no rule to end it."""
 
 class Sensitivity(_Sensitivity, metaclass=_SensitivityEnumTypeWrapper):
     """Today's, from the rules that apply."""
@@ -41,9 +41,9 @@ class Sensitivity(_Sensitivity, metaclass=_SensitivityEnumTypeWrapper):
 SENSITIVITY_UNSPECIFIED: Sensitivity.ValueType  # 0
 SENSITIVITY_OPEN: Sensitivity.ValueType  # 1
 SENSITIVITY_RESTRICTED: Sensitivity.ValueType  # 2
-"""An access rule has not expired."""
+"""An access rule runs, its end date included."""
 SENSITIVITY_CLASSIFIED: Sensitivity.ValueType  # 3
-"""A classification rule has not expired, or a level applies with no rule to end it."""
+"""A classification rule runs, its end date included, or a level applies with no rule to end it."""
 Global___Sensitivity: _TypeAlias = Sensitivity  # noqa: Y015
 
 class _UnitEventType:
