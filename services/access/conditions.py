@@ -6,13 +6,13 @@ from datetime import date
 from chartrier.errors import invalid
 from chartrier.retention.management import FINAL_ACTIONS
 from chartrier.runtime.retention_messages import category_from, kind_from
-from chartrier.seda.dates import date_span
 from chartrier.v1 import selection_pb2 as pb
 from chartrier.v1.retention_pb2 import ReasonType, VerdictStatus
 
-from .fields import field_condition
+from .fields import field_condition, spans_of
 from .graph import ids_sql, is_in
 from .policies import ACTION_COLUMNS, END_COLUMNS
+from .scales import DAYS
 from .view import FEW, UNITS, View, one_of
 
 _DEEPEST = 16
@@ -42,13 +42,13 @@ class ConditionWriter:
             case "none_of":
                 return _is(self._joined(condition.none_of, " OR ", field, depth), False)
             case "field":
-                return field_condition(view, condition.field, field)
+                return field_condition(view, condition.field, field, _is_negated(field))
             case "dates":
                 return _all(_overlap(condition.dates, "d.start_date", "d.end_date", field))
             case "kind":
                 return f"u.kind = '{kind_from(condition.kind, field)}'"
             case "originating_agency":
-                return self._agency(condition.originating_agency, field)
+                return f"u.agency = {self._agency(condition.originating_agency, field)}"
             case "rule":
                 return _all(self._rule(condition.rule, field))
             case "on_hold":
@@ -73,9 +73,9 @@ class ConditionWriter:
         """Holding units have an empty agency, and a misspelt one, negated, spares nothing."""
         if not agency:
             raise invalid(field, "It is empty. Name an agency.")
-        if ".none_of." in field and agency not in self._view.published.agencies:
+        if _is_negated(field) and agency not in self._view.published.agencies:
             raise invalid(field, f'"{agency}" is not in the agencies referential.')
-        return f"u.agency = {self._view.literal(agency)}"
+        return self._view.literal(agency)
 
     def _rule(self, condition: pb.RuleCondition, field: str) -> Iterator[str]:
         literal = self._view.literal
@@ -105,7 +105,6 @@ class ConditionWriter:
             yield _is(several, condition.contradictory_final_actions)
 
     def _verdict(self, condition: pb.VerdictCondition, field: str) -> Iterator[str]:
-        literal = self._view.literal
         if not self._has_analysis:
             raise invalid(field, "A verdict belongs to an analysis. Give `analysis_id` too.")
         if not condition.ListFields():
@@ -120,10 +119,9 @@ class ConditionWriter:
         if condition.reason:
             reason = ReasonType.Name(condition.reason).removeprefix("REASON_TYPE_")
             yield f"'{reason}' = ANY(v.reasons)"
-        if condition.destroyable_agency:
-            yield f"{literal(condition.destroyable_agency)} = ANY(v.destroyable)"
-        if condition.non_destroyable_agency:
-            yield f"{literal(condition.non_destroyable_agency)} = ANY(v.non_destroyable)"
+        for stance in ("destroyable", "non_destroyable"):
+            if agency := getattr(condition, f"{stance}_agency"):
+                yield f"{self._agency(agency, f'{field}.{stance}_agency')} = ANY(v.{stance})"
 
     def _is_root(self) -> str:
         view = self._view
@@ -151,6 +149,10 @@ class ConditionWriter:
         return one_of(few) if len(few) < FEW else is_in("u.id", roots)
 
 
+def _is_negated(field: str) -> bool:
+    return field.count(".none_of.") % 2 == 1
+
+
 def _is(test: str, wanted: bool) -> str:
     return f"({test})" if wanted else f"(({test}) IS NOT TRUE)"
 
@@ -160,15 +162,8 @@ def _all(tests: Iterator[str]) -> str:
 
 
 def _overlap(period: pb.Range, start: str, end: str, field: str) -> Iterator[str]:
-    if not (period.min or period.max):
-        raise invalid(field, "Give a min, a max or both.")
+    spans = spans_of(DAYS, period, field)
     if period.min:
-        yield f"{end} >= '{_span(period.min, f'{field}.min')[0]}'"
+        yield f"{end} >= '{spans['min'].first}'"
     if period.max:
-        yield f"{start} <= '{_span(period.max, f'{field}.max')[1]}'"
-
-
-def _span(text: str, field: str) -> tuple[date, date]:
-    if (span := date_span(text)) is None:
-        raise invalid(field, f'"{text}" is not a date. Write it as 1918, 1918-11 or 1918-11-11.')
-    return span
+        yield f"{start} <= '{spans['max'].last}'"

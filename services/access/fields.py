@@ -1,65 +1,64 @@
-"""Conditions on the fields of a description, as SQL/JSON paths."""
+"""Conditions on the fields of a description."""
 
-import re
 import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
-import orjson
-
 from chartrier.errors import invalid
-from chartrier.seda.description import is_known_field
+from chartrier.seda.description import is_known_field, shape_at
+from chartrier.seda.faults import shortened
+from chartrier.seda.values import Kind
 from chartrier.v1.selection_pb2 import FieldCondition, Range
 
 from .descriptions import is_indexed
+from .field_types import checked_value, require_prefix, scale_of, scale_of_range
+from .leaves import any_leaf, any_text, names_in
+from .scales import Scale, Span
 from .view import UNITS, View
 from .words import OVERFLOW, all_words_of
 
-# An extension's namespace, in braces, may hold dots of its own.
-_NAME = re.compile(r"(?:@?\{[^}]*\})?[^.]+")
-_NUMBER = re.compile(r"-?\d{1,15}(\.\d{1,15})?", re.ASCII)
-_DEEPEST_PATH = 50
 _MOST_VALUES = 1000
-
-
-def names_in(path: str) -> list[str]:
-    """Empty if it is not a path."""
-    names = _NAME.findall(path)
-    return names if ".".join(names) == path and len(names) <= _DEEPEST_PATH else []
 
 
 def require_field(view: View, path: str, field: str) -> None:
     """A misspelt field would select nothing, or under `none_of`, everything."""
-    if not (names := names_in(path)) or not is_known_field(path):
-        having_it = f"FROM {UNITS} WHERE {_passes(view, names)}"
-        if not names or not view.shows_any(having_it):
-            raise invalid(field, f'"{path}" is not a field of SEDA, nor of any stored unit.')
+    names = names_in(path)
+    if not (names and (is_known_field(path) or _is_stored(view, names))):
+        raise invalid(field, f'"{path}" is not a field of SEDA, nor of any stored unit.')
 
 
-def field_condition(view: View, condition: FieldCondition, field: str) -> str:
+def field_condition(view: View, condition: FieldCondition, field: str, negated: bool) -> str:
+    """If it is to be `negated`, it also holds for a value in doubt, which is so never selected."""
     require_field(view, condition.path, f"{field}.path")
     names = names_in(condition.path)
-    match condition.WhichOneof("test"):
+    if (test := condition.WhichOneof("test")) is None:
+        raise invalid(field, "Give one test: equals, one_of, range, exists or prefix.")
+    if test == "exists":
+        return any_leaf(view, names) if condition.exists else f"NOT {any_leaf(view, names)}"
+    kind, field = _kind_at(view, condition.path, f"{field}.path"), f"{field}.{test}"
+    if names[1:] and names[-1] == "#text":
+        names.pop()
+    match test:
         case "equals":
-            return equals_one_of(view, names, [condition.equals])
+            return _is_among(view, names, kind, {field: condition.equals})
         case "one_of":
-            if not 0 < len(condition.one_of.values) <= _MOST_VALUES:
-                raise invalid(f"{field}.one_of", f"Give 1 to {_MOST_VALUES:,} values.")
-            return equals_one_of(view, names, list(condition.one_of.values))
+            if not 0 < len(values := condition.one_of.values) <= _MOST_VALUES:
+                raise invalid(field, f"Give 1 to {_MOST_VALUES:,} values.")
+            given = {f"{field}.values[{index}]": text for index, text in enumerate(values)}
+            return _is_among(view, names, kind, given)
         case "prefix":
-            if not condition.prefix:
-                raise invalid(f"{field}.prefix", "It is empty. For any value, use `exists`.")
-            return _passes(view, names, "{} starts with $prefix", prefix=condition.prefix)
+            require_prefix(kind, condition.prefix, field)
+            return any_leaf(view, names, "{} starts with $prefix", prefix=condition.prefix)
         case "range":
-            return _within(view, names, condition.range, f"{field}.range")
-        case "exists":
-            return _passes(view, names) if condition.exists else f"NOT {_passes(view, names)}"
-    raise invalid(field, "Give one test: equals, one_of, range, exists or prefix.")
+            return _within(view, names, kind, condition.range, field, negated)
 
 
 def equals_one_of(view: View, names: list[str], values: list[str]) -> str:
     """Accents match whether they are composed or, as macOS writes them, decomposed."""
     forms = {unicodedata.normalize(form, value) for value in values for form in ("NFC", "NFD")}
-    test = _passes(view, names, "{} == $values[*]", values=sorted(forms.union(values)))
+    test = any_leaf(view, names, "{} == $values[*]", values=sorted(forms.union(values)))
     words = [all_words_of(value) for value in values]
     if not all(words) or not all(map(is_indexed, names)):
         return test
@@ -68,23 +67,90 @@ def equals_one_of(view: View, names: list[str], values: list[str]) -> str:
     return f"(d.words @@ {view.literal(query)}::tsquery AND {test})"
 
 
-def _within(view: View, names: list[str], bounds: Range, field: str) -> str:
-    given = {name: text for name, text in (("min", bounds.min), ("max", bounds.max)) if text}
-    if not given:
+def bounds_of(period: Range, field: str) -> dict[str, str]:
+    """Those that are given, as "min" and "max"."""
+    if not (period.min or period.max):
         raise invalid(field, "Give a min, a max or both.")
-    if all(map(_NUMBER.fullmatch, given.values())) and not names[-1].endswith("Date"):
-        tests = {"min": "{0}.double() >= $min", "max": "{0}.double() <= $max"}
-        numbers = {name: float(text) for name, text in given.items()}
-        return _passes(view, names, " && ".join(tests[name] for name in given), **numbers)
-    tests = {"min": "{0} >= $min", "max": "({0} <= $max || {0} starts with $max)"}
-    return _passes(view, names, " && ".join(tests[name] for name in given), **given)
+    return {name: text for name, text in (("min", period.min), ("max", period.max)) if text}
 
 
-def _passes(view: View, names: list[str], test: str = "", **variables: Any) -> str:
-    """A lax path looks into lists by itself. A leaf is a text, or an object with "#text"."""
-    path = "".join(["lax $", *(f".{orjson.dumps(name).decode()}" for name in names)])
-    if test:
-        on_text, on_object = test.format("@"), test.format('@."#text"')
-        path += f" ? (({on_text}) || ({on_object}))"
-    arguments = f"{view.literal(path)}, {view.literal(orjson.dumps(variables).decode())}"
-    return f"jsonb_path_exists(d.content, {arguments})"
+def spans_of(scale: Scale, period: Range, field: str) -> dict[str, Span]:
+    spans = {}
+    for name, text in bounds_of(period, field).items():
+        if (span := scale.span_of(text.strip())) is None:
+            message = f'"{shortened(text)}" is not {scale.noun}. {scale.advice}'
+            raise invalid(f"{field}.{name}", message)
+        spans[name] = span
+    if len(spans) > 1 and spans["min"].first > spans["max"].last:
+        raise _crossed(period, field)
+    return spans
+
+
+def _crossed(period: Range, field: str) -> Exception:
+    low, high = shortened(period.min), shortened(period.max)
+    return invalid(field, f'The min, "{low}", is past the max, "{high}". Swap them.')
+
+
+def _is_stored(view: View, names: list[str], test: str = "") -> bool:
+    return view.shows_any(f"FROM {UNITS} WHERE {any_leaf(view, names, test)}")
+
+
+def _kind_at(view: View, path: str, field: str) -> Kind | None:
+    """None for an extension, which may bear the name of a block of another version of SEDA."""
+    shape = shape_at(path)
+    if shape and shape.kind:
+        return shape.kind
+    if shape and not _is_stored(view, names_in(path), '{}.type() == "string"'):
+        raise invalid(field, f'"{path}" holds fields, not a value. Name one of them.')
+    return None
+
+
+def _is_among(view: View, names: list[str], kind: Kind | None, given: Mapping[str, str]) -> str:
+    values = [checked_value(kind, text, field) for field, text in given.items()]
+    if (scale := scale_of(kind)) is None:
+        return equals_one_of(view, names, values)
+    spans, ranges = list(filter(None, map(scale.span_of, values))), defaultdict(list)
+    for span in spans:
+        ranges[span.stored].append(_range(view, span.first, span.last))
+    tests = [f"{stored} IN ({', '.join(each)})" for stored, each in ranges.items()]
+    exact = any_text(view, names, " OR ".join([f"text = ANY({view.literal(values)})", *tests]))
+    if len(spans) < len(values):
+        return exact
+    first, last = min(span.first for span in spans), max(span.last for span in spans)
+    return _sifted(view, names, exact, first, last)
+
+
+def _within(
+    view: View, names: list[str], kind: Kind | None, period: Range, field: str, negated: bool
+) -> str:
+    given = bounds_of(period, field)
+    placed = {f"{field}.{name}": text.strip() for name, text in given.items()}
+    if (scale := scale_of_range(kind, names[-1], placed)) is None:
+        if period.max and period.min[: len(period.max)] > period.max:
+            raise _crossed(period, field)
+        tests = {"min": "{0} >= $min", "max": "({0} <= $max || {0} starts with $max)"}
+        return any_leaf(view, names, " && ".join(tests[name] for name in given), **given)
+    limits: dict[str, dict[str, Any]] = defaultdict(dict)
+    both: dict[str, Any] = {}
+    for name, span in spans_of(scale, period, field).items():
+        end = {"first": span.first} if name == "min" else {"last": span.last}
+        limits[span.stored] |= end
+        both |= end
+    test = "coalesce({} && {}, true)" if negated else "{} <@ {}"
+    each_holds = (test.format(stored, _range(view, **ends)) for stored, ends in limits.items())
+    exact = any_text(view, names, " AND ".join(each_holds))
+    return exact if negated else _sifted(view, names, exact, **both)
+
+
+def _sifted(view: View, names: list[str], exact: str, first: object = "", last: object = "") -> str:
+    """Dates start with their year, and one that is years away is much quicker to refuse as text."""
+    tests = []
+    if isinstance(first, date):
+        tests.append(f'{{0}} >= "{first.year - 1:04}"')
+    if isinstance(last, date) and last.year + 2 <= date.max.year:
+        tests.append(f'{{0}} < "{last.year + 2:04}"')
+    return f"({any_leaf(view, names, ' && '.join(tests))} AND {exact})" if tests else exact
+
+
+def _range(view: View, first: object = "", last: object = "") -> str:
+    return view.literal(f"[{first},{last}]")

@@ -2,6 +2,8 @@
 
 import pytest
 
+from chartrier.console.criteria import Criteria
+from chartrier.console.failures import Refusal
 from chartrier.v1.selection_pb2 import Selection
 from tests.support.errors import fails
 from tests.support.units import due, unit
@@ -21,6 +23,8 @@ def due_series(module_archive):
         (["--text", "--dry-run"], "--text"),
         (["--text", "Invoices", "--text", "File"], "--text"),
         (["--depth", "0"], "--depth"),
+        (["--where", '{"dates": {"min": "1900", "max": ""}}'], "--where"),
+        (["--where", '{"rule": {"category": 2, "latestEndDate": null}}'], "--where"),
         (["--threshold", "9" * 20], "--threshold"),
         (["--text", "Caf\udce9"], "--text"),
     ],
@@ -57,6 +61,11 @@ def test_content_that_no_message_can_hold_is_one_message(cli):
 def test_a_condition_that_would_select_by_accident_is_refused(due_series, where, at_fault):
     with fails("INVALID_ARGUMENT", f"selection.where.{at_fault}"):
         due_series.units(Selection(where=where))
+
+
+def test_a_second_analysis_in_a_consoles_address_is_refused_not_ignored():
+    with pytest.raises(Refusal, match="bad_value"):
+        Criteria.of(analysis=["elimination-1", "elimination-2"]).selection()
 
 
 def test_a_filter_from_a_later_release_is_refused_not_ignored(due_series):

@@ -1,6 +1,7 @@
 """The options that name units, the same for every command."""
 
 import functools
+import json
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -82,10 +83,7 @@ def _selection(
         )
         tests.append(Condition(rule=due))
     if where:
-        try:
-            tests.append(json_format.Parse(_once("--where", where), Condition()))
-        except json_format.ParseError as error:
-            raise CommandError(f"--where: {error}") from None
+        tests.append(_json_condition(_once("--where", where)))
     # In a `Subtree`, zero stands for no limit.
     if depth is not None and depth < 1:
         raise CommandError("--depth is 1 or more. For a unit without its descendants, use --unit.")
@@ -116,6 +114,23 @@ def _field_condition(pair: str) -> Condition:
     if not equals:
         raise CommandError(f'--field: "{pair}" has no value. Write it as Title=Invoices.')
     return Condition(field=FieldCondition(path=path, equals=value))
+
+
+def _json_condition(text: str) -> Condition:
+    try:
+        condition = json_format.Parse(text, Condition())
+    except json_format.ParseError as error:
+        raise CommandError(f"--where: {error}") from None
+    json.loads(text, object_hook=_refuse_empty_values)
+    return condition
+
+
+def _refuse_empty_values(fields: dict[str, Any]) -> dict[str, Any]:
+    """Protobuf takes an empty bound or rule id for one left out, which selects more."""
+    for name, value in fields.items():
+        if value is None or (value == "" and name != "equals"):
+            raise CommandError(f'--where: "{name}" is empty. Give it a value, or leave it out.')
+    return fields
 
 
 def is_named(selection: Selection) -> bool:

@@ -136,6 +136,8 @@ class Criteria:
     def selection(self) -> Selection:
         if not self:
             raise Refusal(400, "failure.no_selection")
+        for second in self.values("analysis")[1:]:
+            raise Refusal(400, "failure.bad_value", second)
         tests = [Condition(**_CONDITIONS[n](v)) for n, v in self.pairs if n in _CONDITIONS]
         selection = Selection(
             unit_ids=self.values("unit"),

@@ -2,7 +2,7 @@
 
 import re
 from calendar import isleap
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -80,14 +80,16 @@ def ends_before_it_starts(start_text: str, end_text: str) -> bool:
         return False
     comparable = start.time and end.time and bool(start.zone) == bool(end.zone)
     if comparable and 1 < start.year < 9999 and 1 < end.year < 9999:
-        return _instant(end) < _instant(start)
+        return instant_of(end) < instant_of(start)
     return end.last_day < start.first_day
 
 
-def _instant(moment: Moment) -> datetime:
+def instant_of(moment: Moment) -> datetime:
+    """Of a date with a time: in UTC if it has a zone, to the microsecond. It may overflow."""
     midnight = datetime.fromisoformat(f"{date(*moment.first_day)}T00:00{moment.zone or 'Z'}")
     hours, minutes, seconds = moment.time.split(":")
-    return midnight + timedelta(hours=int(hours), minutes=int(minutes), seconds=float(seconds))
+    elapsed = timedelta(hours=int(hours), minutes=int(minutes), seconds=float(seconds[:9]))
+    return (midnight + elapsed).astimezone(UTC).replace(tzinfo=None)
 
 
 def _month_length(year: int, month: int) -> int:

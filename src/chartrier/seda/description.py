@@ -39,13 +39,22 @@ def title_of(content: Mapping[str, Any]) -> str:
 
 def is_known_field(dotted_path: str) -> bool:
     """Whether some version of SEDA has this path under Content. Extensions are not known."""
+    return shape_at(dotted_path) is not None
+
+
+def shape_at(dotted_path: str) -> Shape | None:
+    """What a field of SEDA holds. One with no `kind` is a block of other fields."""
     shape = loosest_shapes()["Content"]
     *parents, last = dotted_path.split(".")
     for name in parents:
         if name not in shape.slots:
-            return False
+            return None
         shape = shape.slots[name].shape
-    return last in shape.slots or last in shape.attributes or (last == "#text" and bool(shape.kind))
+    if last in shape.attributes:
+        return Shape(last, shape.attributes[last])
+    if last == "#text" and shape.kind:
+        return shape
+    return shape.slots[last].shape if last in shape.slots else None
 
 
 def as_seda_spells(dotted_path: str) -> str:

@@ -208,7 +208,9 @@ Global___Conditions: _TypeAlias = Conditions  # noqa: Y015
 
 @_typing.final
 class FieldCondition(_message.Message):
-    """Holds if any value of a repeated field passes."""
+    """Holds if any value of a repeated field passes. A value, a bound or a prefix that does not suit the
+    field's type fails the call with INVALID_ARGUMENT.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -229,8 +231,9 @@ class FieldCondition(_message.Message):
     def one_of(self) -> Global___Values: ...
     @_builtins.property
     def range(self) -> Global___Range:
-        """Compares numbers as numbers if both bounds are, and anything else as text, which suits
-        ISO dates: an upper bound of "1918" takes in "1918-11-11".
+        """Compares dates as dates and numbers as numbers: an upper bound of "1918" takes in
+        "1918-11-11". For an extension, the bounds say which. A stored value that is not of that
+        type, or a year or month that lies partly outside, passes neither this test nor its `none_of`.
         """
 
     def __init__(
@@ -275,7 +278,7 @@ Global___Values: _TypeAlias = Values  # noqa: Y015
 
 @_typing.final
 class Range(_message.Message):
-    """Both bounds are included, and either may be left out."""
+    """Both bounds are included, and either may be left out. A min past the max is an error."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
