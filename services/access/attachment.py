@@ -1,16 +1,12 @@
 """Hangs a transfer under stored units: by id, by key and by contract."""
 
-from typing import NamedTuple
-
-from chartrier.ids import as_uuid
 from chartrier.internal.v1.deposit_pb2 import DepositTerms, Placeholder
 from chartrier.retention.management import UnitKind
 from chartrier.runtime.findings import Finding, Severity
-from chartrier.seda.description import as_seda_spells
 
-from .fields import equals_one_of, names_in
+from .reach import Reach, StoredUnit
 from .transfer import CHECK_MANIFEST, Transfer
-from .view import UNITS, Place, View, among
+from .view import View
 
 KIND_NAMES = {
     UnitKind.HOLDING_UNIT: "a holding scheme",
@@ -26,19 +22,12 @@ _IDLE = Finding(
 )
 
 
-class StoredUnit(NamedTuple):
-    id: str
-    kind: str
-    policy_id: str
-    depth: int
-    group_id: str | None
-
-
 class Attachment:
     """Rewrites the transfer's links so that they name stored units in place of placeholders."""
 
     def __init__(self, view: View, transfer: Transfer, terms: DepositTerms) -> None:
         self._view, self._transfer, self._terms = view, transfer, terms
+        self._reach = Reach(view, terms)
         self.targets: dict[str, StoredUnit] = {}
         """By placeholder."""
         self.parents: dict[str, StoredUnit] = {}
@@ -52,7 +41,7 @@ class Attachment:
         for placeholder in transfer.placeholders.values():
             key = _key_of(placeholder)
             if key not in found:
-                found[key] = self._matches(*key)
+                found[key] = self._reach.units(*key)
             self._aim(placeholder, found[key])
         contract_parent = self._contract_parent()
         with_children: set[str] = set()
@@ -95,40 +84,32 @@ class Attachment:
             transfer.findings.add(Finding(CHECK_MANIFEST, message, field="UpdateOperation"))
 
     def _aim(self, placeholder: Placeholder, matches: list[StoredUnit]) -> None:
-        terms = self._terms
         name, value = _key_of(placeholder)
         described = f'the id "{value}"' if name == "#id" else f'{name} = "{value}"'
-        if terms.attachment_forbidden:
-            message = f'Contract "{terms.contract_id}" allows no attachment to stored units.'
-        elif placeholder.id in self._transfer.parents:
+        message: str | None
+        if placeholder.id in self._transfer.parents:
             message = (
                 "A unit with an UpdateOperation is stored already, and a transfer cannot give it "
                 "a parent. Send the new parent alone, then move the unit under it."
             )
         elif not matches:
-            message = f"No stored unit has {described}."
+            message = self._reach.refusal(f"No stored unit has {described}")
         elif len(matches) > 1:
             message = f"Several stored units have {described}. A key must match exactly one."
-        elif terms.attachment_root_ids and not self._is_allowed(matches[0]):
-            message = (
-                f'Contract "{terms.contract_id}" allows attachments only at or under '
-                f"{', '.join(terms.attachment_root_ids)}."
-            )
         else:
             self.targets[placeholder.id] = matches[0]
             return
-        finding = Finding(CHECK_MANIFEST, message, field="Management.UpdateOperation", value=value)
-        self._transfer.note(placeholder.id, finding)
-
-    def _is_allowed(self, target: StoredUnit) -> bool:
-        allowed = Place(frozenset(filter(None, map(as_uuid, self._terms.attachment_root_ids))))
-        return bool(self._read(f"{among([target.id])} AND {self._view.at(allowed)}"))
+        if message:
+            field = "Management.UpdateOperation"
+            finding = Finding(CHECK_MANIFEST, message, field=field, value=value)
+            self._transfer.note(placeholder.id, finding)
 
     def _contract_parent(self) -> StoredUnit | None:
         terms = self._terms
         if not terms.link_parent_id:
             return None
-        if matches := self._matches("#id", terms.link_parent_id):
+        # The contract's own parent need not be among those that it lets a transfer name.
+        if matches := Reach(self._view, DepositTerms()).units("#id", terms.link_parent_id):
             return matches[0]
         message = (
             f'Contract "{terms.contract_id}" attaches transfers to unit {terms.link_parent_id}, '
@@ -136,24 +117,6 @@ class Attachment:
         )
         self._transfer.findings.add(Finding(CHECK_MANIFEST, message, value=terms.link_parent_id))
         return None
-
-    def _matches(self, name: str, value: str) -> list[StoredUnit]:
-        if name == "#id":
-            return self._read(among([unit_id])) if (unit_id := as_uuid(value)) else []
-        # An extension may bear the name of a field of SEDA in another case, and comes first.
-        for names in map(names_in, dict.fromkeys([name, as_seda_spells(name)])):
-            if names and (matches := self._read(equals_one_of(self._view, names, [value]))):
-                return matches
-        return []
-
-    def _read(self, condition: str) -> list[StoredUnit]:
-        rows = self._view.tx.execute(
-            f"""WITH matches AS MATERIALIZED (
-                    SELECT u.id, u.kind, u.policy_id, u.depth, u.group_id FROM {UNITS}
-                    WHERE u.tenant = {self._view.tenant} AND {condition})
-                SELECT * FROM matches LIMIT 2"""
-        )
-        return [StoredUnit(*row) for row in rows]
 
 
 def several_parents() -> Finding:

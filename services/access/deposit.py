@@ -28,6 +28,13 @@ from .view import View
 
 _CYCLE_SHOWN = 10
 _UNIT_COLUMNS = "id, policy_id, depth, management, group_id, tenant, kind, agency, ingest_id"
+_IDLE_DEFAULTS = Finding(
+    CHECK_MANIFEST,
+    "These rules go to a transfer's new units, and this one has none. To apply them to a stored "
+    "unit, edit it.",
+    Severity.WARNING,
+    field="ManagementMetadata",
+)
 
 UnitRow = tuple[Any, ...]
 
@@ -97,7 +104,7 @@ class _Deposit:
         self._published = view.published
         self._rules = view.published.rules
         self._attachment = Attachment(view, transfer, trailer.terms)
-        self._groups = Groups(transfer, self._agency, trailer.terms)
+        self._groups = Groups(view, transfer, self._agency, trailer.terms)
         # Not a method: that cycle would keep the whole transfer in memory after the deposit.
         faults = partial(_faults, transfer.kind, self._rules, levels)
         self._faults_of = lru_cache(maxsize=8192)(faults)
@@ -174,6 +181,8 @@ class _Deposit:
             management_of(holder.default_rules_json)
             for holder in (self._trailer.terms, self._published.settings)
         ]
+        if defaults and not transfer.units:
+            transfer.findings.add(_IDLE_DEFAULTS)
         if transfer.kind is UnitKind.HOLDING_UNIT or not any([defaults, *fallbacks]):
             return
         for root in sorted(self._attachment.roots):

@@ -8,20 +8,23 @@ from chartrier.ids import as_uuid
 from chartrier.internal.v1.deposit_pb2 import DepositTerms, NewObject
 from chartrier.retention.management import UnitKind
 from chartrier.runtime.database import ANY_ID, copy_rows, uuid_array
-from chartrier.runtime.findings import Finding
+from chartrier.runtime.findings import Finding, Severity
 
-from .attachment import KIND_NAMES, StoredUnit
+from .attachment import KIND_NAMES
 from .lifecycle import Event, record_events
+from .reach import Reach, StoredUnit
 from .register import Volume
 from .transfer import CHECK_MANIFEST, Transfer
+from .view import View
 
 _OBJECT_COLUMNS = """tenant, id, group_id, usage, version, physical, size, digest, format_id,
                      mime_type, filename, metadata, ingest_id"""
 
 
 class Groups:
-    def __init__(self, transfer: Transfer, agency: str, terms: DepositTerms) -> None:
+    def __init__(self, view: View, transfer: Transfer, agency: str, terms: DepositTerms) -> None:
         self._transfer, self._agency, self._terms = transfer, agency, terms
+        self._reach = Reach(view, terms)
         self.joined: dict[str, str] = {}
         """For each group of the transfer whose objects join a stored group, that group."""
         self.versions: dict[str, int] = {}
@@ -35,7 +38,8 @@ class Groups:
             for placeholder in transfer.placeholders.values()
             if placeholder.group_id and placeholder.id in targets
         }
-        named = [*adding.values(), *map(as_uuid, transfer.shared_groups.values())]
+        shared = self._reach.groups(transfer.shared_groups.values())
+        named = [*adding.values(), *shared]
         # Locked, so that two deposits that add to one group number their versions in turn.
         rows = transfer.tx.execute(
             f"""SELECT id, agency FROM object_groups WHERE tenant = %s AND id = {ANY_ID}
@@ -44,7 +48,7 @@ class Groups:
         )
         agencies: dict[str | None, str] = dict(rows.fetchall())
         for unit_id, text in transfer.shared_groups.items():
-            self._share(unit_id, text, as_uuid(text) in agencies)
+            self._share(unit_id, text, agencies[as_uuid(text)] if as_uuid(text) in shared else None)
         for placeholder_id, group_id in adding.items():
             self._join(placeholder_id, group_id, agencies.get(group_id, ""))
         if self.joined:
@@ -52,17 +56,25 @@ class Groups:
             for unit in transfer.units.values():
                 unit.group_id = self.joined.get(unit.group_id or "", unit.group_id)
 
-    def _share(self, unit_id: str, group_id: str, exists: bool) -> None:
+    def _share(self, unit_id: str, group_id: str, owner: str | None) -> None:
+        """`owner` is the group's agency, if the group is within the contract's reach."""
         transfer, field = self._transfer, "DataObjectGroupExistingReferenceId"
         if transfer.kind is not UnitKind.INGEST:
             code = "CHECK_DATAOBJECTPACKAGE.CHECK_NO_OBJECT"
             message = f"A unit of {KIND_NAMES[transfer.kind]} has no objects."
             transfer.note(unit_id, Finding(code, message, field=field, value=group_id))
-        elif not exists:
-            message = f'No stored object group has the id "{group_id}".'
-            transfer.note(unit_id, Finding(CHECK_MANIFEST, message, field=field, value=group_id))
+        elif owner is None:
+            if cause := self._reach.refusal(f'No stored object group has the id "{group_id}"'):
+                transfer.note(unit_id, Finding(CHECK_MANIFEST, cause, field=field, value=group_id))
         else:
             transfer.units[unit_id].group_id = as_uuid(group_id)
+            if owner != self._agency:
+                message = (
+                    f'This group is of agency "{owner}". While that agency has units that use it, '
+                    "an access contract shows its objects only if it would through one of them."
+                )
+                place: dict[str, Any] = {"field": field, "value": group_id}
+                transfer.note(unit_id, Finding(CHECK_MANIFEST, message, Severity.WARNING, **place))
 
     def _join(self, placeholder_id: str, stored_id: str | None, agency: str) -> None:
         group_id = self._transfer.placeholders[placeholder_id].group_id

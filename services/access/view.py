@@ -105,8 +105,10 @@ class View:
         return [Place(frozenset(_uuids(tops)), wanted) for tops, wanted in named if tops]
 
     def shows_object(self) -> str:
-        """The condition on an object `o`, and on the policy `p` of a visible unit that has it."""
+        """The condition on an object `o`, and on a visible unit of `UNITS` that has it."""
         tests = ["true", *self._ended(self.contract.object_categories)]
+        if self.hides_units or self.contract.object_categories:
+            tests.append(self._owner_shows_object(" AND ".join(tests)))
         if not self.contract.every_usage:
             tests.append(f"o.usage = ANY({self.literal(list(self.contract.usages))}::text[])")
         return " AND ".join(tests)
@@ -175,6 +177,16 @@ class View:
         if len(self.visible(unit_ids)) < len(unit_ids):
             name = self.contract.id
             raise forbidden(f'The access contract "{name}" no longer shows every selected unit.')
+
+    def _owner_shows_object(self, is_open: str) -> str:
+        """Another agency's group is shown only as its own units would show it, while it has any."""
+        # The innermost `u` and `p` are those of a unit of the group's agency.
+        users = "(SELECT * FROM units WHERE group_id = g.id OFFSET 0) u"
+        owners = f"""SELECT FROM {UNITS.replace("units u", users, 1)}
+                     WHERE u.tenant = g.tenant AND u.agency = g.agency"""
+        return f"""(SELECT CASE WHEN g.agency = u.agency OR NOT EXISTS ({owners}) THEN true
+                                ELSE EXISTS ({owners} AND {self.shows()} AND {is_open}) END
+                    FROM object_groups g WHERE g.tenant = o.tenant AND g.id = o.group_id)"""
 
     def _ended(self, categories: Iterable[RuleCategory.ValueType]) -> list[str]:
         """In each category there is a rule, and all are past their last day."""

@@ -75,6 +75,7 @@ class Terms:
                 every_usage=contract.every_usage,
                 usages=contract.usages,
                 default_rules_json=management_json(defaults),
+                contract_refused=self._contract_fault() is not None,
             ),
         )
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from chartrier.v1.operation_pb2 import OUTCOME_WARNING
 from tests.ingest.desk import codes, warnings
 from tests.ingest.packages import (
     TEXT,
@@ -156,3 +157,87 @@ def test_a_new_unit_shares_a_stored_group(desk):
 
     assert desk.objects("U2") == desk.objects("U1")
     assert codes(desk.refuse(package(unit("U3", shares(NOWHERE))))) == ["CHECK_MANIFEST"]
+
+
+def answer(operation, named):
+    """What a producer is told, less what it wrote itself."""
+    return str(list(operation.findings)).replace(named, "")
+
+
+def two_groups(desk):
+    """The units Inside and Outside, with an object each, and a contract confined to Inside."""
+    for title in ("Inside", "Outside"):
+        content = package(unit(title, uses("G1")), group("G1", binary()), {"Content/a.txt": TEXT})
+        desk.accept(content)
+    found = desk.units()
+    confined = desk.contract("CONFINED", CheckParentId=[found["Inside"].id])
+    return found["Inside"].object_group_id, found["Outside"].object_group_id, confined
+
+
+def test_sharing_a_group_obeys_the_contract_and_tells_nothing_of_what_lies_outside_it(desk):
+    inside, outside, confined = two_groups(desk)
+    forbidden = desk.contract("FORBIDDEN", CheckParentLink="UNAUTHORIZED")
+
+    def refusal(group_id, contract):
+        refused = desk.refuse(package(unit("New", shares(group_id)), contract=contract))
+        return answer(refused, group_id)
+
+    for contract in (confined, forbidden, "UNKNOWN"):
+        assert refusal(outside, contract) == refusal(NOWHERE, contract)
+    assert "allows no attachment" in refusal(inside, forbidden)
+    desk.accept(package(unit("New", shares(inside)), contract=confined))
+
+
+def test_sharing_a_group_does_not_stand_for_a_required_parent(desk):
+    inside, *_ = two_groups(desk)
+    required = desk.contract("REQUIRED", CheckParentLink="REQUIRED")
+
+    refused = desk.refuse(package(unit("New", shares(inside)), contract=required))
+
+    assert codes(refused) == ["CHECK_MANIFEST"]
+
+
+def test_sharing_another_agencys_group_is_a_warning(desk):
+    desk.accept(one_object())
+    sharer = unit("U2", shares(desk.units()["U1"].object_group_id))
+
+    own, other = (desk.accept(package(sharer, agency=agency)) for agency in ("HR", "IT"))
+
+    assert "CHECK_MANIFEST" not in warnings(own)
+    (warning,) = (each for each in other.findings if each.code.endswith("CHECK_MANIFEST"))
+    assert (other.outcome, warning.place.unit_id) == (OUTCOME_WARNING, "U2")
+    assert '"HR"' in warning.message
+
+
+@pytest.mark.parametrize("contract", ["CONFINED", "FORBIDDEN", "DORMANT", "UNKNOWN"])
+def test_a_producer_learns_nothing_of_the_units_that_its_contract_does_not_reach(desk, contract):
+    twins = unit("T1", title="Twin") + unit("T2", title="Twin")
+    ids = plant(desk, unit("Mine") + unit("Single") + twins)
+    desk.contract("CONFINED", CheckParentId=[ids["Mine"]])
+    desk.contract("FORBIDDEN", CheckParentLink="UNAUTHORIZED")
+    desk.contract("DORMANT", Status="INACTIVE")
+
+    def refusal(field, value):
+        content = package(stored("S1", (field, value), unit("New")), contract=contract)
+        return answer(desk.refuse(content, kind="holding-scheme"), value)
+
+    assert refusal("Title", "Single") == refusal("Title", "Twin") == refusal("Title", "Absent")
+    assert refusal("#id", ids["Single"]) == refusal("#id", NOWHERE)
+
+
+def test_a_key_need_only_be_unique_where_the_contract_allows_attachments(desk):
+    ids = plant(desk, unit("Mine", unit("T1", title="Twin")) + unit("T2", title="Twin"))
+    confined = desk.contract("CONFINED", CheckParentId=[ids["Mine"]])
+
+    desk.accept(package(stored("S1", ("Title", "Twin"), unit("New")), contract=confined))
+
+    assert [above.title for above in desk.units()["New"].breadcrumb] == ["Mine", "Twin"]
+
+
+def test_default_rules_that_reach_no_unit_are_pointed_out(desk):
+    desk.accept(one_object())
+    copies = desk.contract("COPIES", DataObjectVersion=["Dissemination"])
+
+    added = desk.accept(addition(desk.units()["U1"].id, contract=copies, defaults=appraisal()))
+
+    assert "ManagementMetadata" in [finding.place.field for finding in added.findings]

@@ -32,7 +32,9 @@ class _AttachmentModeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Attach
     ATTACHMENT_MODE_UNAUTHORIZED: _AttachmentMode.ValueType  # 3
 
 class AttachmentMode(_AttachmentMode, metaclass=_AttachmentModeEnumTypeWrapper):
-    """Whether a transfer may attach its units to stored ones."""
+    """Whether a transfer may attach its units to stored ones. One that may not cannot share a stored
+    object group either.
+    """
 
 ATTACHMENT_MODE_UNSPECIFIED: AttachmentMode.ValueType  # 0
 ATTACHMENT_MODE_AUTHORIZED: AttachmentMode.ValueType  # 1
@@ -83,7 +85,9 @@ class IngestContract(_message.Message):
     def history(self) -> Global___History: ...
     @_builtins.property
     def attachment_root_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """If not empty, a transfer may attach only at or under these units."""
+        """If not empty, a transfer may attach only at or under these units, and share only the object
+        groups of units there.
+        """
 
     @_builtins.property
     def usages(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...

@@ -377,6 +377,7 @@ class DepositTerms(_message.Message):
     EVERY_USAGE_FIELD_NUMBER: _builtins.int
     USAGES_FIELD_NUMBER: _builtins.int
     DEFAULT_RULES_JSON_FIELD_NUMBER: _builtins.int
+    CONTRACT_REFUSED_FIELD_NUMBER: _builtins.int
     contract_id: _builtins.str
     link_parent_id: _builtins.str
     attachment_required: _builtins.bool
@@ -384,9 +385,15 @@ class DepositTerms(_message.Message):
     every_usage: _builtins.bool
     """The usages that may be added to stored groups."""
     default_rules_json: _builtins.bytes
+    contract_refused: _builtins.bool
+    """The manifest names no contract that its sender may use, so this is a dry run, and nothing stored
+    is looked up for it.
+    """
     @_builtins.property
     def attachment_root_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """If not empty, placeholders must stand for units at or under these."""
+        """If not empty, placeholders must stand for units at or under these, and shared groups be used
+        by such a unit.
+        """
 
     @_builtins.property
     def usages(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
@@ -401,10 +408,11 @@ class DepositTerms(_message.Message):
         every_usage: _builtins.bool = ...,
         usages: _abc.Iterable[_builtins.str] | None = ...,
         default_rules_json: _builtins.bytes = ...,
+        contract_refused: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["attachment_forbidden", b"attachment_forbidden", "attachment_required", b"attachment_required", "attachment_root_ids", b"attachment_root_ids", "contract_id", b"contract_id", "default_rules_json", b"default_rules_json", "every_usage", b"every_usage", "link_parent_id", b"link_parent_id", "usages", b"usages"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["attachment_forbidden", b"attachment_forbidden", "attachment_required", b"attachment_required", "attachment_root_ids", b"attachment_root_ids", "contract_id", b"contract_id", "contract_refused", b"contract_refused", "default_rules_json", b"default_rules_json", "every_usage", b"every_usage", "link_parent_id", b"link_parent_id", "usages", b"usages"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
