@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from google.protobuf.message import Message
+
 from chartrier.errors import invalid, not_found
 from chartrier.ids import as_uuid
 from chartrier.runtime.database import one
@@ -80,7 +82,7 @@ class Selected:
 
 
 def select(view: View, selection: Selection) -> Selected:
-    _refuse_unknown_fields(selection)
+    refuse_unknown_fields(selection, "selection")
     names_some = selection.unit_ids or selection.subtrees or selection.ingest_ids
     searches = selection.analysis_id or selection.text or selection.HasField("where")
     if not (selection.all or names_some or searches):
@@ -124,13 +126,13 @@ def _tops(selection: Selection) -> frozenset[str]:
     return frozenset(filter(None, (as_uuid(each.unit_id) for each in subtrees)))
 
 
-def _refuse_unknown_fields(selection: Selection) -> None:
-    """Protobuf passes over a filter from a later release, which would select more than was said."""
-    known = Selection()
-    known.CopyFrom(selection)
+def refuse_unknown_fields(message: Message, field: str) -> None:
+    """Protobuf passes over a field from a later release, such as a filter or a change of rules."""
+    known = type(message)()
+    known.CopyFrom(message)
     known.DiscardUnknownFields()
-    if known.ByteSize() != selection.ByteSize():
-        raise invalid("selection", "It has a field that this release does not know.")
+    if known.ByteSize() != message.ByteSize():
+        raise invalid(field, "It has a field that this release does not know.")
 
 
 def _named(view: View, unit_ids: Sequence[str], subtrees: Sequence[Subtree], prefix: str) -> str:

@@ -18,6 +18,7 @@ from chartrier.seda.faults import (
 )
 from chartrier.seda.grammar import EXTENSION, PREFIXES, Shape, Slot, loosest_shapes
 from chartrier.seda.records import Json
+from chartrier.seda.stray_rules import speaks_of_rules
 from chartrier.seda.values import BLANKS, DATE_KINDS, Kind, is_too_late, is_true
 from chartrier.seda.vocabulary import Version
 
@@ -99,6 +100,8 @@ class Mapper:
             name = "{}" + name
         if slot.extension is None:
             self._unknown(child, name, shape, slot)
+        elif shape.name in ("Unit", "Content") and speaks_of_rules(child):
+            self.fault(child, "It would apply no rule here. Put rules in the unit's Management.")
         elsewhere = loosest_shapes(self.version)[shape.name].slots.get(name)
         if elsewhere:
             # Another version's element is an extension here, but its JSON must not differ.
