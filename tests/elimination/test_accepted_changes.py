@@ -1,7 +1,6 @@
 """A hold, an edit or a move counts from the moment its call returns, however long its job waits."""
 
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 
 import pytest
 
@@ -10,6 +9,7 @@ from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.operation_pb2 import OPERATION_STATE_PAUSED, OPERATION_STATE_RUNNING, OUTCOME_OK
 from tests.elimination.stalls import Stalls, lock_state
 from tests.support.archive import Archive, ask, change_rule
+from tests.support.backlog import Backlog
 from tests.support.errors import fails
 from tests.support.platforms import until
 from tests.support.units import due, unit
@@ -40,19 +40,8 @@ def archive(archive):
     return archive
 
 
-@contextmanager
 def jobs_held_back(archive, sql):
-    """The tenant's turn is taken, by a job that belongs to a live worker."""
-    sql.execute("SET search_path = access")
-    (job,) = sql.execute(
-        """INSERT INTO procrastinate_jobs (queue_name, task_name, lock, status, worker_id)
-           SELECT 'none', 'none', %s, 'doing', max(id) FROM procrastinate_workers RETURNING id""",
-        [f"tenant {archive.client.tenant}"],
-    ).fetchone()
-    try:
-        yield
-    finally:
-        sql.execute("DELETE FROM procrastinate_jobs WHERE id = %s", [job])
+    return Backlog(archive, sql.execute)
 
 
 @pytest.mark.parametrize("change", CHANGES)

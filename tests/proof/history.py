@@ -11,16 +11,21 @@ import grpc
 from chartrier.client import CallError
 from chartrier.v1 import access_pb2
 from chartrier.v1 import operation_pb2 as pb
-from tests.proof.records import DAY, Records
+from tests.elimination.procedure import preview
+from tests.proof.approvals import DAY
+from tests.proof.records import Records
 from tests.support.archive import codes
 from tests.support.platforms import until
 from tests.support.wiretap import Lost, TappedCall
 
-PROTECTIONS = ("hold", "lengthen", "keep", "attach", "share")
+PROTECTIONS = ("hold", "lengthen", "keep", "attach", "share", "queue a hold")
+DECISIONS = ("approve", "approve in part", "refuse", "withdraw")
+WEAKENINGS = ("weaken", "move")
 VICTIMS = ("the worker", "access", "ingest", "referential", "postgres")
 KILLS = tuple(f"kill {victim}" for victim in VICTIMS)
 MISHAPS = ("stall", "lose the reply", "deliver after a cancel", "cancel", "pause", "contend")
 MOMENTS = ("before", "during", "after")
+_A_MOVE_HAS_THE_LOCK = "SELECT FROM elimination.platform_lock WHERE kind = 'MOVE'"
 
 Event = namedtuple("Event", "step moment what")
 """It happens at the elimination's call of this number, or at the next free one."""
@@ -29,24 +34,48 @@ Event = namedtuple("Event", "step moment what")
 class History:
     def __init__(self, rig, random, events, size=9):
         self.rig, self.archive = rig, rig.new_archive()
-        self.records = Records(self.archive, random, size)
+        self.records = Records(self.archive, random, size, rig.query)
+        self.options = {"date": str(DAY)}
         self.calls, self.was_cancelled = [], False
         self._pending, self._failures, self._afterwards = sorted(events), [], []
         self._busy, self._started = threading.Lock(), threading.Event()
         self._replies_to_lose = 0
         self._withholds_purges = False
 
+    def prepare(self, *steps):
+        """What comes before the elimination: `Records.play`'s steps, "choose" and "confirm"."""
+        records = self.records
+        for step in steps:
+            if step == "choose":
+                records.approvals.choose_mandate()
+                if mandate := records.approvals.mandate:
+                    self.options["destruction_request_id"] = mandate.id
+                    records.selected &= mandate.lines.keys()
+            elif step == "confirm":
+                records.backlog.release()
+                present = self.archive.titles()
+                shown = preview(self.archive, records.selection, **self.options).to_delete
+                assert shown == len(present - records.must_stay(present))
+                self.options["confirmed_units"], records.weakenings = shown, 0
+            else:
+                records.play(step)
+            records.protected.clear()
+
     def play(self):
         """Returns the completed elimination."""
+        self.records.is_quiet = False
+        self.records.excused.clear()
+        self.records.acknowledge()
         for name, tap in self.rig.taps.items():
             tap.handler = partial(self._on_call, name)
         try:
-            self.operation = self.archive.start_elimination(self.records.selection, date=str(DAY))
+            self.operation = self.archive.start_elimination(self.records.selection, **self.options)
             self._started.set()
             until(self._has_ended, 180)
         finally:
             for tap in self.rig.taps.values():
                 tap.handler = TappedCall.deliver
+        self.records.backlog.release()
         for late in self._afterwards:
             late()
         if self._failures:
@@ -54,7 +83,9 @@ class History:
         return self.archive.client.wait(self.operation)
 
     def _has_ended(self):
-        state, outcome = self._column("state, outcome")
+        state, outcome, step = self._column("state, outcome, step")
+        if step == "waiting for changes":
+            self.records.backlog.release()
         if state == "PAUSED" and outcome != "FATAL" and not self._busy.locked():
             self._contend()
             self._ask("Resume")
@@ -68,6 +99,8 @@ class History:
     def _on_call(self, worker, call):
         ours = str(self.archive.client.tenant)
         if call.method == "CheckSelection" or call.headers.get("x-tenant-id", ours) != ours:
+            return call.deliver()
+        if call.method == "AdvanceFence" and self.rig.query(_A_MOVE_HAS_THE_LOCK):
             return call.deliver()
         self._started.wait()
         if self._withholds_purges and call.method == "Purge":
@@ -117,8 +150,8 @@ class History:
         return delivery.result()
 
     def _happen(self, what, worker, call):
-        if what in PROTECTIONS:
-            getattr(self.records, what)()
+        if what in (*PROTECTIONS, *DECISIONS, *WEAKENINGS):
+            self.records.play(what)
         elif what in KILLS:
             victim = what.removeprefix("kill ")
             self.rig.kill(worker if victim == "the worker" else victim)

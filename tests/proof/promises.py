@@ -20,8 +20,13 @@ def check_promises(history, operation):
         if name in records.group_of:
             request = access_pb2.ReadObjectRequest(unit_id=unit.id)
             assert any(part.chunk for part in archive.client.access.ReadObject(request))
-    if not history.was_cancelled:
-        assert records.must_stay(left) == left.keys(), "a unit that was due is still there"
+    confirmed = history.options.get("confirmed_units")
+    assert confirmed is None or len(gone) <= confirmed, "more went than were confirmed"
+    if "CHECK_CONFIRMATION" in codes(operation):
+        assert records.weakenings and not gone
+    elif not history.was_cancelled:
+        excused = records.with_ancestors(records.excused | records.must_stay(left))
+        assert left.keys() <= excused, "a unit that was due is still there"
         assert operation.outcome == (
             pb.OUTCOME_OK if gone == records.selected else pb.OUTCOME_WARNING
         )
@@ -34,20 +39,27 @@ def check_promises(history, operation):
     check_verified(archive)
     check_one_holder_at_a_time(history.rig)
     kept_files = {name for name in records.quoted_by_file if records.group_of[name] in groups}
-    check_no_trace(history.rig, archive.client.tenant, gone - kept_files)
+    forgotten, quoted = gone - kept_files, records.approvals.quoted
+    check_no_trace(history.rig, archive.client.tenant, forgotten - quoted)
+    places = traces(history.rig, archive.client.tenant, forgotten & quoted)
+    assert set(places) <= {"elimination.listed_units"}
 
 
 def _check_report(history, operation, gone):
     archive, records = history.archive, history.records
     report = archive.report(operation)
-    was_frozen = "ReadChildrenFirst" in history.calls and (report or not history.was_cancelled)
+    was_frozen = "ReadChildrenFirst" in history.calls and (
+        report or operation.outcome != pb.OUTCOME_KO
+    )
     assert report.keys() == (records.selected if was_frozen else set())
     assert {name for name, status in report.items() if status == "DELETED"} == gone
     assert operation.counts["deleted"] == len(gone)
     for name, status in report.items():
         assert status != "NOT_REACHED" or history.was_cancelled
         assert status != "ALREADY_GONE"
-        assert not status.startswith("GLOBAL_STATUS") or records.verdict(name) != "DESTROY"
+        assert status != "CHANGE_PENDING"
+        is_due = records.verdict(name) == "DESTROY" and not records.weakenings
+        assert not (status.startswith("GLOBAL_STATUS") and is_due)
 
     users = Counter(group for name, group in records.group_of.items() if name not in gone)
     expected = {

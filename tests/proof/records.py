@@ -1,33 +1,54 @@
 """The records at stake in a history, and a model of which of them must be kept."""
 
+from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date
+from functools import partial
 
 from chartrier.client import CallError
-from chartrier.retention.management import UnitKind
+from chartrier.retention.editing import Edit, RuleChange
+from chartrier.retention.management import BlockedRule, UnitKind
 from chartrier.retention.origins import Node
+from chartrier.retention.rules import Category
+from chartrier.runtime.fields import today
+from chartrier.v1.access_pb2 import MoveUnitsRequest, PlaceHoldRequest
 from chartrier.v1.operation_pb2 import OUTCOME_KO, OUTCOME_OK, OUTCOME_WARNING
+from tests.proof.approvals import DAY, Approvals
 from tests.support import naive
-from tests.support.units import due, file, management, rule, sharing, then, under, unit
+from tests.support.archive import change_rule, codes
+from tests.support.backlog import Backlog
+from tests.support.units import (
+    due,
+    file,
+    management,
+    needs_authorization,
+    rule,
+    sharing,
+    then,
+    under,
+    unit,
+)
 
-DAY = date(2024, 1, 1)
 _SHORT = (rule("APP-5", "2000-01-01"), then("Destroy"))
-_KEEP = {
-    "set_properties": [
-        {"category": "RULE_CATEGORY_APPRAISAL", "name": "FinalAction", "value": "Keep"}
-    ]
-}
+_SWAP = Edit(change=(RuleChange(Category.APPRAISAL, "APP-5", "APP-0"),))
+_LOSSES = ("units_leaving_hold", "units_losing_authorization", "units_falling_due")
+_TOO_LATE = {"CHECK_CONCURRENT_WORKFLOW_LOCK", "NOT_FOUND"}
 
 
 class Records:
     """A unit's title is a marker, which its description, its file and its past hold all quote."""
 
-    def __init__(self, archive, random, size):
+    def __init__(self, archive, random, size, query):
         self.archive, self.random = archive, random
         self.graph, self.group_of = {}, {}
-        self.years = {"APP-5": 5, "APP-10": 10, "HOL-OPEN": None, "HOL-OTHER": None}
+        self.years = {"APP-0": 0, "APP-5": 5, "APP-10": 10, "HOL-OPEN": None, "HOL-OTHER": None}
+        self.approvals, self.backlog = Approvals(self), Backlog(archive, query)
         self.protected = set()
-        """Units that were there when something that protects them was acknowledged."""
+        """Units that were there when something that protects them was accepted, and still does."""
+        self.excused = set()
+        """Units that had to stay at some moment of the elimination."""
+        self.is_quiet = True
+        """No elimination runs yet, so the model knows exactly what each change must report."""
+        self.weakenings = 0
         stories, files = [], {}
         for _ in range(size):
             name = self._new_name()
@@ -54,29 +75,158 @@ class Records:
     def _new_name(self):
         return f"zq{self.archive.client.tenant}w{len(self.graph)}k"
 
-    def verdict(self, name):
-        return naive.verdict(self.graph, name, self.years, DAY)[0]
+    def verdict(self, name, day=DAY):
+        return naive.verdict(self.graph, name, self.years, day)[0]
+
+    def needs_authorization(self, name):
+        entries = naive.entries(self.graph, name)
+        return any((e.name, e.declared) == ("NeedAuthorization", "true") for e in entries)
+
+    def with_ancestors(self, names):
+        kept = set(names)
+        for name in reversed(self.graph):
+            kept |= set(self.graph[name].parents) if name in kept else set()
+        return kept
 
     def must_stay(self, present):
-        """Among the units that are there: those not due, and their ancestors."""
-        kept = set()
-        for name in reversed(self.graph):
-            if name in present and (name in kept or self.verdict(name) != "DESTROY"):
-                kept |= {name, *self.graph[name].parents}
-        return kept
+        """Among the units that are there: those that may not go, and their ancestors."""
+        return self.with_ancestors(
+            name
+            for name in present
+            if name not in self.selected
+            or self.verdict(name) != "DESTROY"
+            or self.approvals.keeps(name)
+        )
+
+    def play(self, what):
+        """The change is made at once, so whatever is queued goes first."""
+        self.backlog.release()
+        name = what.replace(" ", "_")
+        getattr(self if hasattr(self, name) else self.approvals, name)()
 
     def hold(self):
         self._declare(lambda name: self.archive.hold(name, check=False), rule("HOL-OPEN"))
 
     def keep(self):
-        self._declare(
-            lambda name: self.archive.edit(name, management=_KEEP, check=False), then("Keep")
+        self._edit(self._target(), then("Keep"))
+
+    def mark(self):
+        self._edit(self._target(), needs_authorization())
+
+    def queue_a_hold(self):
+        name = self._target()
+        request = PlaceHoldRequest(selection=self.archive.select(name), rule_id="HOL-OPEN")
+        if self._accepted(partial(self.backlog.add, "PlaceHold", request), name):
+            self._apply(name, rule("HOL-OPEN"))
+            self.acknowledge(name)
+
+    def queue_a_move(self):
+        """Only before the elimination, whose lock would turn it away."""
+        if move := self._a_move():
+            name, parents, request = move
+            with self._weakening():
+                self.backlog.add("MoveUnits", request)
+                self.graph[name] = replace(self.graph[name], parents=parents)
+
+    def move(self):
+        if not (move := self._a_move()):
+            return
+        name, parents, request = move
+        with self._weakening() as ended:
+            ended.append(
+                self.archive.client.wait(self.archive.client.access.MoveUnits(request).operation)
+            )
+            if ended[0].outcome != OUTCOME_KO:
+                self.graph[name] = replace(self.graph[name], parents=parents)
+            else:
+                assert not self.is_quiet and codes(ended[0]) <= _TOO_LATE, ended
+
+    def weaken(self):
+        """Undoes one of the things that keep a unit, or else dates a rule back."""
+        ways = []
+        for name in sorted(self.archive.titles() & self.selected):
+            own = self.graph[name].management
+            if self.needs_authorization(name):
+                ways.append(partial(self._edit, name, needs_authorization("false")))
+            if own.value_of(Category.APPRAISAL, "FinalAction") == "Keep":
+                ways.append(partial(self._edit, name, then("Destroy")))
+            if "HOL-OPEN" in own.rule_ids:
+                ways.append(partial(self._lift, name))
+            if "APP-5" in own.rule_ids and self.random.random() < 0.4:
+                ways.append(partial(self._edit, name, _SWAP))
+        if self.years["APP-5"] > 1:
+            ways.append(self._shorten)
+        if ways:
+            with self._weakening() as ended:
+                ended += filter(None, [self.random.choice(ways)()])
+
+    @contextmanager
+    def _weakening(self):
+        """What it frees may go from now on, but must not have gone before."""
+        present, ended = self.archive.titles(), []
+        assert self.protected <= present, "a protected unit was destroyed"
+        before = {name: self._standing(name) for name in present}
+        self.weakenings += 1
+        yield ended
+        self.protected &= self.must_stay(present)
+        self.acknowledge()
+        for operation in ended if self.is_quiet else ():
+            changes = [zip(before[name], self._standing(name), strict=True) for name in present]
+            lost = [[was and not still for was, still in change] for change in changes]
+            expected = [sum(column) for column in zip(*lost, strict=True)]
+            assert [operation.counts.get(name, 0) for name in _LOSSES] == expected, operation
+
+    def _standing(self, name):
+        is_held = any(entry.name == "HOL-OPEN" for entry in naive.entries(self.graph, name))
+        return is_held, self.needs_authorization(name), self.verdict(name, today()) != "DESTROY"
+
+    def _a_move(self):
+        """The new parent is an older unit, so that the graph stays in order and has no cycle."""
+        present = self.archive.titles()
+        names = [name for name in self.graph if name in present and name in self.selected]
+        if len(names) < 2:
+            return None
+        place = self.random.randrange(1, len(names))
+        name, parent = names[place], self.random.choice(names[:place])
+        before = self.graph[name].parents
+        leaving = {each for each in before if each != parent and self.random.random() < 0.7}
+        request = MoveUnitsRequest(
+            selection=self.archive.select(name),
+            add_parent_ids=[self.archive.id(parent)],
+            remove_parent_ids=map(self.archive.id, leaving),
         )
+        return name, tuple({*before, parent} - leaving), request
+
+    def _lift(self, name):
+        lift = Edit(remove=(BlockedRule(Category.HOLD, "HOL-OPEN"),))
+        return self._declare(lambda _: self.archive.lift(name, check=False), lift, name)
+
+    def _shorten(self):
+        self.years["APP-5"] = 1
+        return self.archive.import_rules({"APP-5": "1,YEAR"})
+
+    def _edit(self, name, part):
+        management = (
+            change_rule("APP-5", new_rule_id="APP-0")
+            if part.change
+            else {
+                "set_properties": [
+                    {
+                        "category": category and "RULE_CATEGORY_APPRAISAL",
+                        "name": key,
+                        "value": value,
+                    }
+                    for category, key, value in part.properties
+                ]
+            }
+        )
+        act = partial(self.archive.edit, management=management, check=False)
+        return self._declare(act, part, name)
 
     def lengthen(self):
         self.archive.import_rules({"APP-5": "500,YEAR"})
         self.years["APP-5"] = 500
-        self._acknowledge()
+        self.acknowledge()
 
     def attach(self):
         parent = self._target()
@@ -95,17 +245,26 @@ class Records:
         doomed = sorted(present.intersection(names) - self.must_stay(present))
         return self.random.choice(doomed or names)
 
-    def _declare(self, act, part):
-        name = self._target()
+    def _declare(self, act, part, name=None):
+        """Returns the operation, if it has made the change."""
+        name = name or self._target()
+        operation = self._accepted(partial(act, name), name)
+        if not (operation and self._succeeded(operation, name)):
+            return None
+        self._apply(name, part)
+        self.acknowledge()
+        return operation
+
+    def _accepted(self, act, name):
         try:
-            operation = act(name)
+            return act()
         except CallError as error:
             assert error.code.name == "NOT_FOUND" and name not in self.archive.titles(), error
-            return
-        if self._succeeded(operation, name):
-            node = self.graph[name]
-            self.graph[name] = replace(node, management=part.apply(node.management))
-            self._acknowledge(name)
+            return None
+
+    def _apply(self, name, part):
+        node = self.graph[name]
+        self.graph[name] = replace(node, management=part.apply(node.management))
 
     def _add(self, target, link, parents=()):
         name = self._new_name()
@@ -113,7 +272,7 @@ class Records:
         if not self._succeeded(self.archive.ingest(story, check=False), target):
             return None
         self.graph[name] = Node(UnitKind.INGEST, "A", management(then("Keep")), parents)
-        self._acknowledge(name, *parents)
+        self.acknowledge(name, *parents)
         return name
 
     def _succeeded(self, operation, target):
@@ -124,8 +283,10 @@ class Records:
         assert operation.outcome in (OUTCOME_OK, OUTCOME_WARNING), operation
         return True
 
-    def _acknowledge(self, *named):
-        self.protected |= {*named, *self.must_stay(self.archive.titles())}
+    def acknowledge(self, *named):
+        staying = {*named, *self.must_stay(self.archive.titles())}
+        self.protected |= staying
+        self.excused |= staying
 
 
 _SHARED = file("shared.txt", b"A file of several units\n")

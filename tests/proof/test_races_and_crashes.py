@@ -5,22 +5,32 @@ from random import Random
 
 import pytest
 
-from tests.proof.history import KILLS, MISHAPS, MOMENTS, PROTECTIONS, Event, History
+from tests.proof.history import (
+    DECISIONS,
+    KILLS,
+    MISHAPS,
+    MOMENTS,
+    PROTECTIONS,
+    WEAKENINGS,
+    Event,
+    History,
+)
 from tests.proof.promises import check_promises, traces
 
-# Nine units in batches of three: the fence, the selection, three rounds of reading and purging,
-# then the fence again, the answers and the objects.
-STEPS = ("AdvanceFence", "ReadChildrenFirst", *("ReadCases", "Purge") * 3)
+# Nine units in batches of three: the moves, the fence, the selection, three rounds of reading and
+# purging, then the fence again, the answers and the objects.
+STEPS = ("ListWaitingMoves", "AdvanceFence", "ReadChildrenFirst", *("ReadCases", "Purge") * 3)
 STEPS += ("AdvanceFence", "ReadPurges", "RemoveObjects")
-FIRST_PURGE, SECOND_PURGE = 3, 5
+FIRST_PURGE, SECOND_PURGE = 4, 6
 
 SAMPLE = 2
 FIRST_SEED = int(os.environ.get("TORTURE_SEED", "0"))
 HISTORIES = int(os.environ.get("TORTURE_HISTORIES", "200"))
 
 
-def play(rig, seed, *events):
+def play(rig, seed, *events, before=()):
     history = History(rig, Random(seed), events)
+    history.prepare(*before)
     check_promises(history, history.play())
     return history
 
@@ -52,6 +62,12 @@ def test_what_is_acknowledged_between_a_judgement_and_its_purge_is_honoured(rig,
     history = play(rig, 3, *[Event(FIRST_PURGE, "before", protection)] * 3)
 
     assert history.records.protected
+
+
+def test_a_refusal_between_a_judgement_and_its_purge_is_honoured(rig):
+    history = play(rig, 3, Event(FIRST_PURGE, "before", "refuse"), before=["request"])
+
+    assert history.archive.titles() >= history.records.approvals.requests[0].lines.keys()
 
 
 @pytest.mark.parametrize("what", ["lose the reply", "deliver after a cancel", "stall", "pause"])
@@ -90,13 +106,24 @@ def test_a_crash_at_every_step(rig, step, fault):
 def test_a_random_history(rig, seed):
     random = Random(seed)
     happenings = [
-        *random.choices(PROTECTIONS, k=random.randint(1, 3)),
-        random.choice([*KILLS, *MISHAPS]),
+        *random.choices(PROTECTIONS, k=random.randint(0, 2)),
+        *random.choices([*DECISIONS, *WEAKENINGS], k=random.randint(0, 2)),
+        *random.sample([*KILLS, *MISHAPS], random.randint(0, 1)),
         *random.sample(MISHAPS, random.randint(0, 1)),
     ]
+    events = (Event(random.randrange(11), random.choice(MOMENTS), what) for what in happenings)
 
-    play(
-        rig,
-        seed,
-        *(Event(random.randrange(10), random.choice(MOMENTS), what) for what in happenings),
-    )
+    play(rig, seed, *events, before=random_prelude(random))
+
+
+def random_prelude(random):
+    """Protections, requests and decisions; then the elimination's terms; then late changes."""
+
+    def some(steps, most):
+        return random.choices(steps, k=random.randint(0, most))
+
+    steps = some(["hold", "keep", "lengthen", "mark", "require approval", "move"], 2)
+    for _ in range(random.randint(0, 3)):
+        steps += ["request", *some([*DECISIONS, "approve"], 2), *some(WEAKENINGS, 1)]
+    steps += ["choose", *some(["confirm"], 1), *some(WEAKENINGS, 2)]
+    return steps + some(["queue a hold", "queue a move"], 1)
