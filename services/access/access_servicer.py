@@ -26,7 +26,7 @@ from .facets import count_units
 from .lifecycle import list_events
 from .pending_changes import lock_acceptance
 from .search import read_units, search
-from .selection import select
+from .selection import refuse_unknown_fields, select
 from .settings import AccessSettings
 from .spreadsheet import Spreadsheet
 from .unit_rules import list_unit_rules, rules_of
@@ -164,6 +164,7 @@ class AccessServicer(AccessServiceServicer):
             limit_of(request.threshold, 0)
             lock_acceptance(tx, call.tenant, shared=True)
             check(View(tx, call), request)
+            refuse_unknown_fields(request, "request")
 
         return self._operations.start(
             call,

@@ -128,10 +128,12 @@ class Transfer:
         self._adds_something |= bool(unit.group_ids or unit.object_ids or unit.stored_group_ids)
         if unit.management:
             message = (
-                "The rules beside an UpdateOperation were ignored. Declare them on the new units, "
+                "Rules cannot stand beside an UpdateOperation. Declare them on the new units, "
                 "or edit the stored one."
             )
-            self.findings.add(warning(codes.MANIFEST, message, unit.line, "Management", unit.id))
+            self.findings.add(
+                in_manifest(codes.MANIFEST, message, unit.line, "Management", "", unit.id)
+            )
 
     def _groups_of(self, unit: Unit) -> tuple[str, str]:
         if self.kind.has_objects:

@@ -55,7 +55,9 @@ def test_a_party_leaves_a_line_out_and_the_requester_withdraws_the_rest(archive,
     decided = visitor.get(url, method="POST", data=sent)
 
     assert "but for 1 line" in decided.text
-    withdrawn = visitor.on(archive.client.tenant, user="local").get(url).submit("Withdraw the request")
+    withdrawn = (
+        visitor.on(archive.client.tenant, user="local").get(url).submit("Withdraw the request")
+    )
     assert "Withdrawn" in withdrawn.text
     assert "Destruction refused 1" in visitor.get("/elimination/confirm?all=yes").text
 

@@ -87,16 +87,18 @@ def test_a_key_is_found_in_another_letter_case_and_with_decomposed_accents(desk)
     assert set(desk.units()["New"].parent_ids) == set(ids.values())
 
 
-def test_what_a_placeholder_says_in_vain_is_pointed_out(desk):
+def test_a_placeholder_with_rules_is_refused_and_an_idle_one_pointed_out(desk):
     target = plant(desk, unit("A"))["A"]
     update = tag("UpdateOperation", tag("SystemId", target))
     ruled = unit("Ruled", unit("New"), management=appraisal() + update)
 
-    operation = desk.accept(package(ruled + stored("Idle", target)), kind="filing-plan")
+    refused = desk.refuse(package(ruled), kind="filing-plan")
+    accepted = desk.accept(package(unit("New") + stored("Idle", target)), kind="filing-plan")
 
-    assert warnings(operation) == ["CHECK_MANIFEST"] * 2
-    assert {finding.place.unit_id for finding in operation.findings} == {"Ruled", "Idle"}
-    assert not desk.units()["A"].management.rules
+    assert [(each.place.unit_id, each.place.field) for each in refused.findings] == [
+        ("Ruled", "Management")
+    ]
+    assert [finding.place.unit_id for finding in accepted.findings] == ["Idle"]
     assert codes(desk.refuse(package(stored("Idle", target)))) == ["CHECK_MANIFEST"]
 
 

@@ -25,6 +25,12 @@ advice:
     permet.
   CHECK_MANIFEST UpdateOperation: Un rattachement désigne une seule unité conservée, lui ajoute des
     unités ou des objets, et respecte le contrat d’entrée.
+  CHECK_MANIFEST DataObjectGroupExistingReferenceId: Le contrat d’entrée doit permettre ce partage.
+    Le groupe d’un autre service ne se lit que si les unités de celui-ci le permettent.
+  CHECK_MANIFEST ManagementMetadata: Ces règles ne vont qu’aux unités nouvelles, et ce versement n’en
+    a pas. Modifiez l’unité conservée.
+  CHECK_MANIFEST Management: Une unité de rattachement ne porte pas de règles. Déclarez-les sur les
+    unités nouvelles, ou modifiez l’unité conservée.
   CHECK_MANIFEST WARNING: Cette unité de plan de classement a plusieurs parents, et hérite des
     règles de chacun.
   CHECK_MANIFEST_LOOP: L’unité serait sa propre ancêtre. Retirez l’un des liens de la boucle.
