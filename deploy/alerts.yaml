@@ -23,6 +23,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: An operation of {{ $labels.job }} waits to be resumed or cancelled.
+      - alert: ChartrierStoreAwaitsAdoption
+        expr: max(chartrier_store_awaits_adoption) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: The database has no custody of its object store. Run `chartrier store get`.
       - alert: ChartrierBacklog
         expr: max by (job) (chartrier_operations{state="queued"}) > 100
         for: 30m

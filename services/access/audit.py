@@ -7,14 +7,17 @@ from chartrier.retention.fingerprint import policy_from_text, policy_id, policy_
 from chartrier.retention.management import UnitKind
 from chartrier.retention.policy import inherit
 from chartrier.runtime.database import Transaction
-from chartrier.runtime.findings import Finding
+from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.service import Runtime
+from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION
 
+from .custody import Custody
 from .declarations import management_of
 from .object_audit import Audit, check_files, check_objects
 from .policies import DERIVED_COLUMNS, array_text, derived_values
 from .published import Published
 from .settings import AccessSettings
+from .versioning import WARNINGS, versioning_of
 
 _BATCH_SIZE = 1000
 
@@ -55,6 +58,7 @@ _UNITS_AND_PARENTS = """SELECT u.id,
 def audit_archive(runtime: Runtime[AccessSettings], work: Audit) -> None:
     """Takes no lock: rows are compared within one snapshot, and files are looked at twice."""
     work.checkpoint()
+    work.findings.add(*_store_warnings(runtime))
     with runtime.database.snapshot() as tx:
         work.progress("recounting the register")
         for fault in (*_register_faults(tx, work.tenant), *_stray_rows(tx, work.tenant)):
@@ -63,6 +67,14 @@ def audit_archive(runtime: Runtime[AccessSettings], work: Audit) -> None:
         _check_units(work, tx)
     check_objects(work, runtime.database, runtime.store)
     check_files(work, runtime.database, runtime.store)
+
+
+def _store_warnings(runtime: Runtime[AccessSettings]) -> Iterator[Finding]:
+    store = Custody(runtime.database, runtime.settings).standing()
+    if store.custody == CUSTODY_AWAITS_ADOPTION:
+        yield Finding("AUDIT.CUSTODY", store.waits_for, Severity.WARNING)
+    if warning := WARNINGS.get(versioning_of(runtime.settings.store_url).afresh()):
+        yield Finding("AUDIT.VERSIONING", warning, Severity.WARNING)
 
 
 def _register_faults(tx: Transaction, tenant: int) -> Iterator[Finding]:

@@ -14,6 +14,7 @@ from chartrier.runtime.service import Runtime
 
 from . import cases, deposit, purge
 from .answers import answers_after
+from .custodian import Custodian
 from .fence import advance_fence
 from .publication import publish
 from .removals import remove_objects
@@ -24,13 +25,15 @@ from .view import viewing
 
 
 class DepositServicer(DepositServiceServicer):
-    def __init__(self, runtime: Runtime[AccessSettings]) -> None:
+    def __init__(self, runtime: Runtime[AccessSettings], custodian: Custodian) -> None:
+        self._custodian = custodian
         self._database, self._levels = runtime.database, runtime.settings.classification_levels
 
     def Deposit(
         self, requests: Iterator[deposit_pb2.DepositRequest], _: Context
     ) -> deposit_pb2.DepositResponse:
-        return deposit.deposit(self._database, current_call().tenant, requests, self._levels)
+        with self._custodian.changing():
+            return deposit.deposit(self._database, current_call().tenant, requests, self._levels)
 
     def AbortDeposit(
         self, request: deposit_pb2.AbortDepositRequest, _: Context
@@ -48,13 +51,13 @@ class DepositServicer(DepositServiceServicer):
 
 
 class PublicationServicer(PublicationServiceServicer):
-    def __init__(self, runtime: Runtime[AccessSettings]) -> None:
-        self._database = runtime.database
+    def __init__(self, runtime: Runtime[AccessSettings], custodian: Custodian) -> None:
+        self._database, self._custodian = runtime.database, custodian
 
     def Publish(
         self, request: publication_pb2.PublishRequest, _: Context
     ) -> publication_pb2.PublishResponse:
-        with self._database.transaction() as tx:
+        with self._custodian.changing(), self._database.transaction() as tx:
             return publish(tx, current_call().tenant, request)
 
     def FindUnits(
@@ -67,8 +70,8 @@ class PublicationServicer(PublicationServiceServicer):
 
 
 class DisposalServicer(DisposalServiceServicer):
-    def __init__(self, runtime: Runtime[AccessSettings]) -> None:
-        self._database, self._store = runtime.database, runtime.store
+    def __init__(self, runtime: Runtime[AccessSettings], custodian: Custodian) -> None:
+        self._database, self._store, self._custodian = runtime.database, runtime.store, custodian
 
     def CheckSelection(
         self, request: disposal_pb2.CheckSelectionRequest, _: Context
@@ -101,11 +104,12 @@ class DisposalServicer(DisposalServiceServicer):
     def AdvanceFence(
         self, request: disposal_pb2.AdvanceFenceRequest, _: Context
     ) -> disposal_pb2.AdvanceFenceResponse:
-        with self._database.transaction() as tx:
+        with self._custodian.changing(), self._database.transaction() as tx:
             return disposal_pb2.AdvanceFenceResponse(token=advance_fence(tx, request.token))
 
     def Purge(self, request: disposal_pb2.PurgeRequest, _: Context) -> disposal_pb2.PurgeResponse:
-        with self._database.transaction() as tx:
+        self._custodian.custody.require_custody()
+        with self._custodian.changing(), self._database.transaction() as tx:
             return purge.purge(tx, current_call(), request)
 
     def ReadPurges(

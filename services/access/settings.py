@@ -1,5 +1,7 @@
 """The access service's own settings."""
 
+from pathlib import Path
+
 from pydantic import Field
 
 from chartrier.runtime.settings import Settings
@@ -17,4 +19,15 @@ class AccessSettings(Settings):
     )
     symbolic_holdings_seconds: float = Field(
         24 * 3600, gt=0, description="How often the symbolic holdings are computed."
+    )
+    store_claim_seconds: float = Field(
+        10,
+        gt=0,
+        description="After the database restarts or fails over, how long another server has to "
+        "show that it runs the archive.",
+    )
+    witness_folder: Path | None = Field(
+        None,
+        description="Set by `chartrier serve`: a folder that is copied with its database. It "
+        "takes the place of that wait.",
     )

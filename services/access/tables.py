@@ -226,3 +226,22 @@ sa.Table(
     column("token", sa.BigInteger),
     sa.CheckConstraint("only_row", name="fence_only_row"),
 )
+
+# The twin of the store's mark: see `tenure.py`. Whatever else rewrites this row, a migration
+# included, makes the database take itself for a copy.
+sa.Table(
+    "tenure",
+    metadata,
+    key("only_row", sa.Boolean),
+    column("store_id", sa.Text),
+    column("holder", sa.Text),
+    column("generation", sa.Text),
+    column("unconfirmed", ARRAY(sa.Text)),
+    column("is_marked", sa.Boolean),
+    column("server", sa.Text),
+    column("witness", sa.Text),
+    column("claimant", sa.Text),
+    column("claim_clock", sa.Double),
+    column("place", sa.Text),
+    sa.CheckConstraint("only_row", name="tenure_only_row"),
+)

@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from chartrier.internal.v1 import lock_pb2
+from chartrier.internal.v1 import custody_pb2, lock_pb2
+from chartrier.runtime.custody import ask_access, needing_custody, require_held
 from chartrier.runtime.service import Runtime, Service
 from chartrier.runtime.work import Procedure
 from chartrier.v1 import approval_pb2, elimination_pb2, operation_pb2
@@ -17,6 +18,7 @@ from .lock_servicer import LockServicer
 from .searches import erase_stopped_searches
 from .servicer import EliminationServicer
 from .settings import EliminationSettings
+from .standstill import StandstillServicer
 
 _GAUGE_SECONDS = 5
 _ERASURE_SECONDS = 2
@@ -27,14 +29,21 @@ def assemble(runtime: Runtime[EliminationSettings]) -> None:
         operation_pb2.OPERATION_KIND_ANALYSIS,
         Procedure(elimination_pb2.AnalyseRequest, partial(analyse, runtime), ROLE_ELIMINATE),
     )
+    elimination = Procedure(
+        elimination_pb2.EliminateRequest,
+        lambda work: Elimination(runtime, work).run(),
+        ROLE_ELIMINATE,
+        on_fatal=lambda work: Elimination(runtime, work).abandon(),
+    )
     runtime.operations.register(
         operation_pb2.OPERATION_KIND_ELIMINATION,
-        Procedure(
-            elimination_pb2.EliminateRequest,
-            lambda work: Elimination(runtime, work).run(),
-            ROLE_ELIMINATE,
-            on_fatal=lambda work: Elimination(runtime, work).abandon(),
+        needing_custody(
+            elimination, runtime.database, lambda: require_held(ask_access(runtime.peers))
         ),
+    )
+    runtime.serve(
+        custody_pb2.DESCRIPTOR.services_by_name["StandstillService"],
+        StandstillServicer(runtime.database),
     )
     for contract, servicer in (
         (elimination_pb2, EliminationServicer),

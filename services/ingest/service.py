@@ -3,7 +3,9 @@
 from functools import partial
 
 from chartrier.internal.v1.upload_pb2 import Upload
+from chartrier.runtime.custody import needing_custody
 from chartrier.runtime.service import Runtime, Service
+from chartrier.runtime.twin import tie_to_store
 from chartrier.runtime.work import Procedure
 from chartrier.v1 import ingest_pb2
 
@@ -16,10 +18,12 @@ from .uploads import Uploads
 
 
 def assemble(runtime: Runtime[IngestSettings]) -> None:
+    tie = tie_to_store(runtime)
     uploads = Uploads(runtime)
     for kind in KINDS.values():
         procedure = Procedure(Upload, partial(ingest, runtime), kind.role)
-        runtime.operations.register(kind.operation, procedure)
+        waiting = needing_custody(procedure, runtime.database, tie.require_custody)
+        runtime.operations.register(kind.operation, waiting)
     runtime.serve(
         ingest_pb2.DESCRIPTOR.services_by_name["IngestService"],
         IngestServicer(uploads, runtime.database),

@@ -44,3 +44,6 @@ sa.Table(
     # Compressed JSON: manifest ids, each with the id that it was given.
     column("entries", sa.LargeBinary),
 )
+
+# The id in the mark of this archive's object store.
+sa.Table("store", metadata, key("only_row", sa.Boolean), column("id", sa.Text))

@@ -3,21 +3,26 @@
 import hashlib
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
-from chartrier.errors import invalid, unavailable
+from chartrier.errors import CallError, invalid, unavailable
 from chartrier.ids import new_operation_id
 from chartrier.internal.v1.upload_pb2 import Upload
 from chartrier.runtime.calls import Call
+from chartrier.runtime.custody import ask_access, require_held
 from chartrier.runtime.database import Transaction
+from chartrier.runtime.folders import remove_folder
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.store import remove_folder
 from chartrier.v1.ingest_pb2 import TRANSFER_KIND_SIP, IngestHeader
 from chartrier.v1.operation_pb2 import Operation
+from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION
 
 from .kinds import KINDS
 from .settings import IngestSettings
 from .workspace import Workspace, scratch_root
+
+_ASKING_SECONDS = 1
 
 
 class Uploads:
@@ -33,6 +38,7 @@ class Uploads:
         if (kind := KINDS.get(upload.kind)) is None:
             raise invalid("kind", "Name one of the three kinds of transfer.")
         call.require(kind.role)
+        self._refuse_on_a_copy()
         operation_id = new_operation_id("ingest")
         workspace = Workspace(self._runtime, call.tenant, operation_id)
         with self._database.transaction() as tx:
@@ -56,13 +62,22 @@ class Uploads:
                 prepare=lambda tx, _: _touch(tx, call.tenant, operation_id),
             )
         except Exception:
-            self._abandon(call.tenant, operation_id)
+            self._try_to_abandon(call.tenant, operation_id)
             raise
         finally:
             self._being_kept.discard(operation_id)
         if operation.id != operation_id:
-            self._abandon(call.tenant, operation_id)
+            self._try_to_abandon(call.tenant, operation_id)
         return operation
+
+    def _refuse_on_a_copy(self) -> None:
+        """While access is away a package is still taken, and its operation asks again."""
+        try:
+            store = ask_access(self._runtime.peers, _ASKING_SECONDS)
+        except CallError:
+            return
+        if store.custody == CUSTODY_AWAITS_ADOPTION:
+            require_held(store)
 
     def sweep(self) -> None:
         """Removes uploads that no operation came to use."""
@@ -97,7 +112,8 @@ class Uploads:
                 in_use = {name for (name,) in rows}
             for folder in folders:
                 if folder.name not in in_use:
-                    remove_folder(folder)
+                    with self._runtime.store.changing():
+                        remove_folder(folder)
 
     def _write(
         self, tenant: int, operation_id: str, announced: int, chunks: Iterable[bytes], file: Path
@@ -120,6 +136,11 @@ class Uploads:
         if announced and size != announced:
             raise invalid("size", f"{announced:,} bytes were announced, and {size:,} came.")
         return digest.digest()
+
+    def _try_to_abandon(self, tenant: int, operation_id: str) -> None:
+        """If nothing may be removed just now, the sweep comes back to it."""
+        with suppress(CallError):
+            self._abandon(tenant, operation_id)
 
     def _abandon(self, tenant: int, operation_id: str) -> None:
         """Does nothing if the operation was recorded, as when a commit's answer is lost."""

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from chartrier.runtime.folders import make_under, remove_folder
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.store import ingest_prefix, remove_folder
+from chartrier.runtime.store import ingest_prefix
 
 from .settings import IngestSettings
 
@@ -32,12 +33,17 @@ class Workspace:
     @contextmanager
     def scratch(self, attempt: int = 0) -> Iterator[Path]:
         """An empty folder. Earlier attempts lose theirs, so they can move nothing more in."""
-        for earlier in range(attempt + 1):
-            remove_folder(self._scratch / str(earlier))
-        self._scratch.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        (folder := self._scratch / str(attempt)).mkdir(parents=True)
+        root, folder = self._scratch.parent, self._scratch / str(attempt)
+        self.store.require_present()
         try:
+            for earlier in range(attempt + 1):
+                remove_folder(self._scratch / str(earlier))
+            root.mkdir(mode=0o700, parents=self.store.folder is None, exist_ok=True)
+            make_under(root, folder)
             yield folder
+        except OSError:
+            self.store.require_present()
+            raise
         finally:
             remove_folder(folder)
 
@@ -49,7 +55,9 @@ class Workspace:
         return self.store.as_file(self._upload_key, scratch / "package")
 
     def remove_upload(self) -> None:
-        remove_folder(self._scratch)
+        if self._scratch.exists():
+            with self.store.changing():
+                remove_folder(self._scratch)
         self.store.remove_under(self._upload_prefix)
 
     def remove_objects(self) -> None:

@@ -14,6 +14,7 @@ import grpc
 from chartrier.errors import CallError
 from chartrier.internal.v1.publication_pb2 import FindUnitsRequest, PublishRequest, PublishResponse
 from chartrier.internal.v1.publication_pb2_grpc import PublicationServiceStub
+from chartrier.runtime.custody import unless_awaiting_adoption
 from chartrier.runtime.service import Runtime
 
 from . import versions
@@ -46,7 +47,6 @@ class Publisher:
         """Settles a version just proposed. None if somebody else has settled it first."""
         if draft.file:
             self._runtime.store.write(version.source_key, draft.file.content)
-            self._runtime.store.make_durable([version.source_key])
         request = publication_of(draft.part, draft.before, draft.entries)
         answer = self._send(version, request) if request else PublishResponse(accepted=True)
         if answer and answer.accepted:
@@ -81,7 +81,9 @@ class Publisher:
                 return
         with self._database.transaction() as tx:
             if versions.discard(tx, version):
-                self._runtime.store.remove([version.source_key])
+                # For a copy, the file under this serial may be one that the archive has in force.
+                with unless_awaiting_adoption():
+                    self._runtime.store.remove([version.source_key])
 
     def _accept(self, version: StoredVersion, answer: PublishResponse) -> None:
         with self._database.transaction() as tx:

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from chartrier.internal.v1 import snapshot_pb2
+from chartrier.runtime.custody import needing_custody
 from chartrier.runtime.service import Runtime, Service
+from chartrier.runtime.twin import tie_to_store
 from chartrier.runtime.work import Procedure, Request
 from chartrier.v1 import operation_pb2 as kinds
 from chartrier.v1 import referential_pb2 as pb
@@ -33,6 +35,7 @@ _SETTLE_SECONDS = 2
 
 
 def assemble(runtime: Runtime[ReferentialSettings]) -> None:
+    tie_to_store(runtime)
     publisher, minimums = Publisher(runtime), runtime.settings.minimum_rule_durations
 
     def register(
@@ -43,7 +46,7 @@ def assemble(runtime: Runtime[ReferentialSettings]) -> None:
     ) -> None:
         run = Revision(part, write, runtime.database, publisher).run
         procedure = Procedure(request, run, ROLE_ADMINISTER, one_at_a_time=True)
-        runtime.operations.register(kind, procedure)
+        runtime.operations.register(kind, needing_custody(procedure, runtime.database))
 
     register(
         kinds.OPERATION_KIND_IMPORT_RULES,

@@ -53,3 +53,6 @@ sa.Table(
     # A RuleCategory, for a rule.
     column("category", sa.SmallInteger),
 )
+
+# The id in the mark of this archive's object store.
+sa.Table("store", metadata, key("only_row", sa.Boolean), column("id", sa.Text))

@@ -30,6 +30,7 @@ def server(platform):
     settings = AccessSettings(
         database_url=platform.postgres.url,
         store_url=str(platform.folder / "store"),
+        witness_folder=platform.folder / "witness",
         internal_secret="secret",
     )
     runtime = Runtime("access", settings)

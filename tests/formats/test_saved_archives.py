@@ -1,18 +1,19 @@
 """What each released format stored opens whole, and can be worked on."""
 
 import json
-import subprocess
+import shutil
 import zipfile
 from pathlib import Path
 
 import pytest
 
 from chartrier.client import Client
+from chartrier.local.child import LaunchError
 from chartrier.local.platform import LocalPlatform
-from chartrier.local.postgres import Postgres, binaries
-from chartrier.v1.operation_pb2 import OUTCOME_OK
+from chartrier.v1.operation_pb2 import OPERATION_STATE_PAUSED, OUTCOME_OK
 from tests.formats.replay import answers_to, without_new_fields
 from tests.support.archive import Archive
+from tests.support.copies import adopt, load_into_new_cluster, running
 from tests.support.units import under, unit
 
 FORMATS = [1]
@@ -21,13 +22,7 @@ FORMATS = [1]
 def restore(number, folder):
     with zipfile.ZipFile(Path(__file__).with_name(f"format-{number}.zip")) as saved:
         saved.extractall(folder)
-    postgres = Postgres(folder / "postgres", folder / "restore.log")
-    postgres.start()
-    try:
-        load = [binaries() / "psql", "-X1q", "--set=ON_ERROR_STOP=1", "--dbname", postgres.url]
-        subprocess.run([*load, "--file", folder / "database.sql"], check=True)
-    finally:
-        postgres.stop()
+    load_into_new_cluster(folder, (folder / "database.sql").read_bytes())
     return json.loads((folder / "calls.json").read_bytes())
 
 
@@ -47,3 +42,53 @@ def test_a_saved_archive_answers_as_it_did_and_goes_on_living(number, tmp_path):
             "Newer": "GLOBAL_STATUS_CONFLICT",
             "Waiting": "DELETED",
         }
+
+
+@pytest.mark.production
+def test_format_1_is_refused_until_it_sees_its_own_objects(tmp_path):
+    restore(1, tmp_path)
+    (store := tmp_path / "store").rename(tmp_path / "away")
+
+    def assert_refused(cause):
+        with pytest.raises(LaunchError, match=f"{store} {cause}"), running(tmp_path):
+            pass
+        assert not (store / "mark").exists()
+
+    assert_refused("does not exist")
+    store.mkdir()
+    assert_refused("is empty")
+    shutil.copytree(tmp_path / "away/1/referential", store / "1/referential")
+    assert_refused("holds none of this database's objects")
+
+    shutil.copytree(tmp_path / "away/1/objects", store / "1/objects")
+    with running(tmp_path) as (_, archive):
+        assert archive.audit().outcome == OUTCOME_OK
+
+
+@pytest.mark.production
+def test_format_1_with_no_object_to_see_takes_the_store_that_has_its_other_files(tmp_path):
+    restore(1, tmp_path)
+    shutil.rmtree(tmp_path / "postgres")
+    shutil.rmtree(tmp_path / "store/1/objects")
+    saved = (tmp_path / "database.sql").read_bytes()
+    load_into_new_cluster(tmp_path, saved + b"UPDATE access.objects SET physical = true;")
+
+    with running(tmp_path) as (_, archive):
+        assert archive.eliminate("Waiting") == {"Waiting": "DELETED"}
+
+
+@pytest.mark.production
+def test_format_1_knows_itself_for_a_copy_once_another_has_marked_its_store(tmp_path):
+    for name in ("live", "copy"):
+        restore(1, tmp_path / name)
+    with running(tmp_path / "live"):
+        pass
+
+    with running(tmp_path / "copy", CHARTRIER_STORE_URL=str(tmp_path / "live/store")) as (_, copy):
+        waiting = copy.client.wait(copy.start_elimination("Waiting"))
+        assert waiting.state == OPERATION_STATE_PAUSED
+        assert "Another database has custody" in waiting.findings[0].message
+
+        adopt(copy.client)
+
+        assert copy.eliminate("Waiting") == {"Waiting": "DELETED"}

@@ -4,6 +4,7 @@ import json
 import signal
 import socket
 import threading
+import uuid
 from contextlib import suppress
 
 import psycopg
@@ -143,7 +144,7 @@ class S3:
             **listening,
             "master.telemetry": "false",
             "master.volumeSizeLimitMB": 512,
-            "volume.max": 16,
+            "volume.max": 128,
             "s3": "true",
             "s3.config": config,
             "s3.port.iceberg": 0,
@@ -172,15 +173,35 @@ class S3:
             "no_proxy": HOST,
         }
 
-    def under(self, prefix):
+    def set_versioning(self, bucket, status):
+        """`status` is Enabled or Suspended. The bucket is made if need be."""
+        self.under("ready", bucket).put("first", b"first")
+        wish = f"<VersioningConfiguration><Status>{status}</Status></VersioningConfiguration>"
+        self.ask(f"{bucket}?versioning=", "--request", "PUT", "--data", wish)
+
+    def ask(self, path, *options):
+        """For what the product's own client cannot ask."""
+        signed = ["--aws-sigv4", "aws:amz:us-east-1:s3", "--user", f"{self.KEY}:{self.SECRET}"]
+        signed += ["--header", "x-amz-content-sha256: UNSIGNED-PAYLOAD"]
+        url = f"{self.settings['AWS_ENDPOINT']}/{path}"
+        return run("curl", "--silent", "--fail", "--noproxy", HOST, *signed, *options, url)
+
+    def under(self, prefix, bucket=BUCKET):
         return S3Store(
-            self.BUCKET,
+            bucket,
             prefix=prefix,
             endpoint=self.settings["AWS_ENDPOINT"],
             access_key_id=self.KEY,
             secret_access_key=self.SECRET,
             client_options={"allow_http": True},
         )
+
+    def new_bucket(self, versioning=""):
+        """The settings of a platform that keeps its objects there."""
+        bucket = f"bucket-{uuid.uuid4().hex}"
+        if versioning:
+            self.set_versioning(bucket, versioning)
+        return self.settings | {"CHARTRIER_STORE_URL": f"s3://{bucket}"}
 
     def keys(self, prefix):
         return {entry["path"] for page in self.under(prefix).list() for entry in page}

@@ -48,6 +48,7 @@ COMMANDS = {
     "Running": {
         "operations": ("operations:app", "Read the logbook; pause, resume or cancel."),
         "verify": ("verify:verify", "Check the logbooks, register, policies and objects."),
+        "store": ("store:app", "Check the object store; adopt it after a restore."),
         "certificates": ("certificates:certificates", "Make trial TLS certificates and grants."),
         "migrate": ("migrate:migrate", "Bring an external database's schemas up to date."),
         "probe": ("probe:probe", "Check one replica, for Kubernetes."),

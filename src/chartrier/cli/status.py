@@ -2,19 +2,25 @@
 
 from typing import Any
 
+import grpc
 import typer
 from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 from grpc_health.v1.health_pb2_grpc import HealthStub
 
 from chartrier.cli.connection import Connected
 from chartrier.cli.options import command
-from chartrier.client import CallError
+from chartrier.cli.words import plain
+from chartrier.client import CallError, Client
 from chartrier.client.connection import SERVICES
+from chartrier.v1.store_pb2 import GetStoreRequest
 
 
 @command
 def status(terminal: Connected) -> None:
-    """Check that the four services answer. Exits with status 1 if one does not."""
+    """Check that the four services answer. Exits with status 1 if one does not.
+
+    Also says, on standard error, what a copy or a restored backup is waiting for.
+    """
     connection = terminal.client.connection
     states = {}
     for service in SERVICES:
@@ -26,5 +32,15 @@ def status(terminal: Connected) -> None:
             states[service] = "UNREACHABLE"
     rows = [(service, connection.addresses[service], state) for service, state in states.items()]
     terminal.records(("service", "address", "status"), rows)
+    if states["access"] == "SERVING" and (trouble := _trouble_with_store(terminal.client)):
+        typer.echo(plain(trouble), err=True)
     if set(states.values()) != {"SERVING"}:
         raise typer.Exit(1)
+
+
+def _trouble_with_store(client: Client) -> str:
+    """Nothing for a caller who may not ask."""
+    try:
+        return client.store.GetStore(GetStoreRequest(), timeout=15).store.waits_for
+    except CallError as error:
+        return error.message if error.code is grpc.StatusCode.UNAVAILABLE else ""

@@ -24,6 +24,7 @@ from chartrier.v1.operation_pb2_grpc import OperationServiceStub
 from chartrier.v1.referential_pb2_grpc import ReferentialServiceStub
 from chartrier.v1.register_pb2_grpc import RegisterServiceStub
 from chartrier.v1.selection_pb2 import Selection
+from chartrier.v1.store_pb2_grpc import StoreServiceStub
 from chartrier.v1.unit_pb2 import Unit
 
 DEFAULT_ENDPOINT = f"127.0.0.1:{DEFAULT_PORT}"
@@ -76,6 +77,7 @@ class Client:
         self.access = connection.stub(AccessServiceStub, "access")
         self.caller = connection.stub(CallerServiceStub, "access")
         self.register = connection.stub(RegisterServiceStub, "access")
+        self.store = connection.stub(StoreServiceStub, "access")
         self.elimination = connection.stub(EliminationServiceStub, "elimination")
         self.approval = connection.stub(ApprovalServiceStub, "elimination")
 

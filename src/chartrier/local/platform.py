@@ -108,6 +108,7 @@ class LocalPlatform:
             **dict.fromkeys(_OF_ANOTHER_PLATFORM, ""),
             "CHARTRIER_DATABASE_URL": self.postgres.url,
             "CHARTRIER_STORE_URL": str(self.folder / "store"),
+            "CHARTRIER_WITNESS_FOLDER": str(self.folder / "witness"),
             "CHARTRIER_ENDPOINT": self.endpoint,
             "CHARTRIER_INTERNAL_SECRET": self.secret,
             "CHARTRIER_CONSOLE_SECRET": self._cookie_secret,
@@ -123,7 +124,8 @@ class LocalPlatform:
         self._migrate()
         for service in self._started:
             self.launch(service)
-        for service in self._started:
+        # Access first: it is the one that knows why a store is refused.
+        for service in sorted(self._started, key=lambda name: name != "access"):
             self.wait_for(service)
 
     def launch(self, service: str, name: str = "", **settings: str) -> Child:
@@ -176,8 +178,7 @@ class LocalPlatform:
         """Children inherit the lock, so it lasts until those of a killed launcher have gone."""
         try:
             self.folder.mkdir(mode=0o711, parents=True, exist_ok=True)
-            for private in ("logs", "store"):
-                (self.folder / private).mkdir(mode=0o700, exist_ok=True)
+            (self.folder / "logs").mkdir(mode=0o700, exist_ok=True)
             with (self.folder / "lock").open("w") as file:
                 # The children's shell uses the low descriptors.
                 self._held.append(fcntl.fcntl(file, fcntl.F_DUPFD_CLOEXEC, 10))

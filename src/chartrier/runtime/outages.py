@@ -1,5 +1,8 @@
 """Tells a failure that passes by itself from one that does not."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import grpc
 import obstore.exceptions
 import psycopg
@@ -7,6 +10,7 @@ import structlog
 from procrastinate.exceptions import ConnectorException
 
 from chartrier.errors import CallError
+from chartrier.runtime.custody import awaits_adoption
 from chartrier.runtime.metrics import OUTAGES
 
 log = structlog.get_logger()
@@ -25,7 +29,8 @@ _PASSING = (
 def outage_of(error: BaseException) -> str | None:
     """What is out, in words that quote nothing from the archive. None if it is no outage."""
     if isinstance(error, CallError):
-        return error.message if error.is_overload or error.code in _PASSING else None
+        passes = error.is_overload or error.code in _PASSING or awaits_adoption(error)
+        return error.message if passes else None
     # The job queue wraps the driver's errors.
     if isinstance(error, ConnectorException) and error.__cause__:
         return outage_of(error.__cause__)
@@ -39,6 +44,15 @@ def outage_of(error: BaseException) -> str | None:
     if isinstance(error, _STORE_REFUSALS):
         return "The object store refuses the service's credentials."
     return None
+
+
+@contextmanager
+def tolerating_silence() -> Iterator[None]:
+    """A bucket that does not answer is not known to be wrong, and a hold does not need it."""
+    try:
+        yield
+    except (obstore.exceptions.GenericError, *_STORE_REFUSALS) as error:
+        note_outage(str(outage_of(error)))
 
 
 def note_outage(cause: str) -> None:

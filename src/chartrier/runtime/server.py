@@ -19,7 +19,7 @@ from chartrier.runtime.logs import configure_logs
 from chartrier.runtime.memory import give_back_memory
 from chartrier.runtime.metrics import MetricsPort, count_operations
 from chartrier.runtime.outages import note_outage, outage_of
-from chartrier.runtime.ports import busy, open_port, require_protected
+from chartrier.runtime.ports import StartError, busy, open_port, require_protected
 from chartrier.runtime.schema import Schema
 from chartrier.runtime.service import Runtime, Service
 from chartrier.runtime.stalls import StalledSessions
@@ -43,6 +43,7 @@ _OPTIONS = [
 ]
 _GIVE_BACK_SECONDS = 2
 _COUNT_SECONDS = 5
+_LAST_CHORE_SECONDS = 5
 _RESERVED_CALLS = 32
 """For the other services and for probes, on top of the public calls."""
 
@@ -64,6 +65,7 @@ def run(service: Service[Any]) -> None:
         schema.require_current()
     runtime = Runtime(service.name, settings)
     service.assemble(runtime)
+    _check(runtime)
     send_last_spans = configure_traces(service.name, settings.otlp_endpoint)
     if settings.metrics_listen:
         _publish_metrics(runtime, settings.metrics_listen)
@@ -88,8 +90,22 @@ def run(service: Service[Any]) -> None:
     worker.drain()
     server.stop(settings.drain_seconds).wait()
     worker.join(max(0, deadline - time.monotonic()))
+    for chore in runtime.at_stop:
+        (last := threading.Thread(target=_attempt, args=(chore,), daemon=True)).start()
+        last.join(_LAST_CHORE_SECONDS)
     send_last_spans()
     log.info("stopped")
+
+
+def _check(runtime: Runtime[Any]) -> None:
+    try:
+        for check in runtime.at_start:
+            check()
+    except Exception as error:
+        runtime.close()
+        if cause := outage_of(error) or (isinstance(error, OSError) and str(error)):
+            raise StartError(cause) from None
+        raise
 
 
 def _publish_metrics(runtime: Runtime[Any], address: str) -> None:
@@ -127,11 +143,15 @@ def _listen(runtime: Runtime[Any], address: str) -> tuple[grpc.Server, health.He
 
 def _repeat(chore: Callable[[], object], seconds: float, stopping: threading.Event) -> None:
     while not stopping.is_set():
-        try:
-            chore()
-        except Exception as error:
-            if outage := outage_of(error):
-                note_outage(outage)
-            else:
-                log.error("chore failed", exc_info=error)
+        _attempt(chore)
         stopping.wait(seconds)
+
+
+def _attempt(chore: Callable[[], object]) -> None:
+    try:
+        chore()
+    except Exception as error:
+        if outage := outage_of(error):
+            note_outage(outage)
+        else:
+            log.error("chore failed", exc_info=error)

@@ -18,7 +18,7 @@ from chartrier.runtime.guard import Guarded
 from chartrier.runtime.operation_servicer import OperationServicer
 from chartrier.runtime.operations import Operations
 from chartrier.runtime.settings import Settings
-from chartrier.runtime.store import ObjectStore
+from chartrier.runtime.store import ObjectStore, Tie
 from chartrier.runtime.traces import trace_headers
 from chartrier.v1 import caller_pb2, operation_pb2
 
@@ -53,6 +53,11 @@ class Runtime(Generic[S]):
         """The other services: `peers.on(tenant).stub(DepositServiceStub, "access")`."""
         self.servicers: list[Guarded] = []
         self.chores: list[tuple[float, Callable[[], object]]] = []
+        self.at_start: list[Callable[[], object]] = []
+        """Run before the replica listens. A `CallError` or an outage refuses the start."""
+        self.at_stop: list[Callable[[], object]] = []
+        """Given a moment once the replica's work has stopped."""
+        self.tie: Tie | None = None
         self._seats = threading.Semaphore(settings.concurrent_calls)
         self.serve(
             caller_pb2.DESCRIPTOR.services_by_name["CallerService"], CallerServicer(self.doorkeeper)
@@ -64,7 +69,8 @@ class Runtime(Generic[S]):
 
     @cached_property
     def store(self) -> ObjectStore:
-        return ObjectStore(self.settings.store_url)
+        assert self.tie is not None, "a service ties itself to the store before it uses it"
+        return ObjectStore(self.settings.store_url, self.tie)
 
     def serve(self, contract: ServiceDescriptor, servicer: object) -> None:
         self.servicers.append(Guarded(contract, servicer, self.doorkeeper, self._seats))

@@ -1,17 +1,18 @@
 """The object store: a folder or an S3 bucket, keyed by tenant first."""
 
-import errno
 import os
-import shutil
-from collections.abc import Collection, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
-from typing import IO
+from typing import Protocol
 
+from obstore.exceptions import GenericError
 from obstore.store import LocalStore, S3Store
 
 from chartrier.ids import id_stem
+from chartrier.runtime.folders import make_under, remove_folder, sync
 
 CHUNK_SIZE = 2**20
 _PART_SIZE = 16 * 2**20
@@ -33,30 +34,54 @@ def objects_prefix(tenant: int) -> str:
     return f"{tenant}/objects"
 
 
+class Tie(Protocol):
+    """What binds a store to a service's database."""
+
+    def require_store(self) -> None:
+        """Fails, as an outage, unless the store is there and is this archive's."""
+
+    def require_custody(self) -> None:
+        """Also fails unless this database is the archive, and no copy of it."""
+
+
 class ObjectStore:
-    """A missing key raises FileNotFoundError."""
+    """A missing key raises FileNotFoundError.
 
-    def __init__(self, url: str) -> None:
-        self.folder: Path | None = None
-        """Where keys are files, unless the store is a bucket."""
-        self._store: LocalStore | S3Store
-        if url.startswith("s3://"):
-            self._store = _bucket(url)
-        else:
-            self.folder = Path(url.removeprefix("file://")).resolve()
-            self._store = LocalStore(self.folder, mkdir=True)
+    With a tie, only the database that has custody replaces or removes anything, and nothing is
+    called durable, removed or missing unless the store is still there afterwards.
+    """
 
-    def write(self, key: str, content: bytes | IO[bytes] | Path | Iterator[bytes]) -> None:
-        """The key appears whole or not at all. It survives a power cut after `make_durable`."""
-        self._store.put(key, content, chunk_size=_PART_SIZE, max_concurrency=2)
+    def __init__(self, url: str, tie: Tie | None = None) -> None:
+        self._url, self._tie = url, tie
+        is_bucket = url.startswith("s3://")
+        self.folder = None if is_bucket else Path(url.removeprefix("file://")).resolve()
+        """Where keys are files, unless the store is a bucket. It is never made here."""
 
-    def make_durable(self, keys: Collection[str]) -> None:
-        """S3 has done so before it answers; a folder needs its files and folders synced."""
+    def __str__(self) -> str:
+        return str(self.folder or self._url)
+
+    @cached_property
+    def _store(self) -> LocalStore | S3Store:
         if self.folder is None:
-            return
-        folders = {self.folder / above for key in keys for above in Path(key).parents}
-        with ThreadPoolExecutor(8) as pool:
-            list(pool.map(_sync, [*(self.folder / key for key in keys), *folders]))
+            return _bucket(self._url)
+        if not self.folder.is_dir():
+            raise FileNotFoundError(self.folder)
+        return LocalStore(self.folder)
+
+    def write(self, key: str, content: bytes | Path) -> None:
+        """The key appears whole or not at all, and durably."""
+        with self.changing():
+            if self.folder is None:
+                self._upload(key, content)
+                return
+            make_under(self.folder, (self.folder / key).parent)
+            draft = self.folder / f"{key}.{uuid.uuid4().hex}"
+            try:
+                draft.write_bytes(content if isinstance(content, bytes) else content.read_bytes())
+                self.move_in(key, draft)
+            finally:
+                draft.unlink(missing_ok=True)
+            self._sync_names(Path(key).parent)
 
     def move_in(self, key: str, file: Path) -> None:
         """Takes a file away; for a folder, from the same disk. Follow with `make_names_durable`.
@@ -64,21 +89,21 @@ class ObjectStore:
         The content is synced before it gets its name, so replacing a durable key is safe.
         """
         if self.folder is None:
-            self.write(key, file)
+            self._upload(key, file)
             file.unlink()
             return
-        _sync(file)
+        sync(file)
         try:
             file.replace(self.folder / key)
         except FileNotFoundError:
-            (self.folder / key).parent.mkdir(parents=True, exist_ok=True)
+            if file.exists():
+                make_under(self.folder, (self.folder / key).parent)
             file.replace(self.folder / key)
 
     def make_names_durable(self, prefix: str) -> None:
         """For the keys that were moved in directly under this prefix."""
-        if self.folder is not None:
-            for above in (Path(prefix), *Path(prefix).parents):
-                _sync(self.folder / above)
+        with self._staying():
+            self._sync_names(Path(prefix))
 
     def as_file(self, key: str, spare: Path) -> Path:
         """A file with the key's content, only to be read. A bucket's is downloaded to `spare`."""
@@ -89,32 +114,84 @@ class ObjectStore:
         return spare
 
     def read(self, key: str) -> Iterator[bytes]:
-        return map(bytes, self._store.get(key).stream(min_chunk_size=CHUNK_SIZE))
+        try:
+            return map(bytes, self._store.get(key).stream(min_chunk_size=CHUNK_SIZE))
+        except FileNotFoundError:
+            self.require_present()
+            raise
+
+    def version_of(self, key: str) -> str | None:
+        """The id that a bucket with versioning has given to the key's content."""
+        return self._store.head(key)["version"]
 
     def sizes(self, prefix: str) -> Iterator[tuple[str, int]]:
         """Each key under a prefix, with its size."""
-        for page in self._store.list(prefix, chunk_size=1000):
-            yield from ((entry["path"], entry["size"]) for entry in page)
+        with self._staying():
+            for page in self._store.list(prefix, chunk_size=1000):
+                yield from ((entry["path"], entry["size"]) for entry in page)
+
+    def tenants(self) -> set[int]:
+        """Those that have a folder here."""
+        try:
+            folders = self._store.list_with_delimiter()["common_prefixes"]
+        except (FileNotFoundError, GenericError) as error:
+            # Some servers make a bucket at its first upload.
+            if isinstance(error, GenericError) and "NoSuchBucket" not in str(error):
+                raise
+            return set()
+        return {int(name) for name in folders if name.isdecimal()}
 
     def remove(self, keys: Iterable[str]) -> None:
         """Durably. A key that is already gone is no error."""
-        if self.folder is None:
-            self._store.delete(list(keys))
-            return
-        paths = [self.folder / key for key in keys]
-        for path in paths:
-            path.unlink(missing_ok=True)
-        for folder in {path.parent for path in paths}:
-            with suppress(FileNotFoundError):
-                _sync(folder)
+        with self.changing():
+            if self.folder is None:
+                self._store.delete(list(keys))
+                return
+            paths = [self.folder / key for key in keys]
+            for path in paths:
+                path.unlink(missing_ok=True)
+            for folder in {path.parent for path in paths}:
+                with suppress(FileNotFoundError):
+                    sync(folder)
 
     def remove_under(self, prefix: str) -> None:
         """Durably, with whatever a crash left half written there."""
-        if self.folder is None:
-            for page in self._store.list(prefix, chunk_size=1000):
-                self._store.delete([entry["path"] for entry in page])
-        elif remove_folder(self.folder / prefix):
-            _sync((self.folder / prefix).parent)
+        with self.changing():
+            if self.folder is None:
+                for page in self._store.list(prefix, chunk_size=1000):
+                    self._store.delete([entry["path"] for entry in page])
+            elif remove_folder(self.folder / prefix):
+                sync((self.folder / prefix).parent)
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        if self._tie:
+            self._tie.require_custody()
+        with self._staying():
+            yield
+
+    def require_present(self) -> None:
+        if self._tie:
+            self._tie.require_store()
+
+    @contextmanager
+    def _staying(self) -> Iterator[None]:
+        """If the store goes during the block, that is the failure, however the block ends."""
+        try:
+            yield
+        except OSError:
+            self.require_present()
+            raise
+        self.require_present()
+
+    def _upload(self, key: str, content: bytes | Path) -> None:
+        self._store.put(key, content, chunk_size=_PART_SIZE, max_concurrency=2)
+
+    def _sync_names(self, folder: Path) -> None:
+        """S3 has done so before it answers."""
+        if self.folder is not None:
+            for above in (folder, *folder.parents):
+                sync(self.folder / above)
 
 
 def _bucket(url: str) -> S3Store:
@@ -126,23 +203,3 @@ def _bucket(url: str) -> S3Store:
         client_options={"timeout": "24h", "read_timeout": "60s", "allow_http": allow_http},
         retry_config={"max_retries": 4},
     )
-
-
-def remove_folder(folder: Path) -> bool:
-    """Whether it existed. Another process may be emptying it, or still writing in it."""
-    existed = folder.exists()
-    while folder.exists():
-        try:
-            shutil.rmtree(folder)
-        except OSError as error:
-            if error.errno not in (errno.ENOENT, errno.ENOTEMPTY):
-                raise
-    return existed
-
-
-def _sync(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
