@@ -11,13 +11,13 @@ from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.service import Runtime
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION
 
-from .custody import Custody
 from .declarations import management_of
 from .object_audit import Audit, check_files, check_objects
 from .policies import DERIVED_COLUMNS, array_text, derived_values
 from .published import Published
 from .settings import AccessSettings
-from .versioning import WARNINGS, versioning_of
+from .store.custody import Custody
+from .store.versioning import WARNINGS, versioning_of
 
 _BATCH_SIZE = 1000
 

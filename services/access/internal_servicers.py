@@ -14,12 +14,12 @@ from chartrier.runtime.service import Runtime
 
 from . import cases, deposit, purge
 from .answers import answers_after
-from .custodian import Custodian
 from .fence import advance_fence
 from .publication import publish
 from .removals import remove_objects
 from .selection import select
 from .settings import AccessSettings
+from .store.custodian import Custodian
 from .verdicts import record_verdicts
 from .view import viewing
 

@@ -13,13 +13,13 @@ from chartrier.v1 import access_pb2, register_pb2, store_pb2
 
 from .access_servicer import AccessServicer
 from .appraisal_servicer import AppraisalServicer
-from .custodian import Custodian
 from .internal_servicers import DepositServicer, DisposalServicer, PublicationServicer
 from .leftovers import LeftoverServicer
 from .register_servicer import RegisterServicer
 from .removals import drain_removals
 from .settings import AccessSettings
-from .store_servicer import StoreServicer
+from .store.custodian import Custodian
+from .store.servicer import StoreServicer
 from .symbolic import compute_due
 
 _REMOVAL_SECONDS = 5

@@ -227,7 +227,7 @@ sa.Table(
     sa.CheckConstraint("only_row", name="fence_only_row"),
 )
 
-# The twin of the store's mark: see `tenure.py`. Whatever else rewrites this row, a migration
+# The twin of the store's mark: see `store/tenure.py`. Whatever else rewrites this row, a migration
 # included, makes the database take itself for a copy.
 sa.Table(
     "tenure",

@@ -17,7 +17,7 @@ from chartrier.v1.access_pb2 import ReadObjectRequest
 from chartrier.v1.operation_pb2 import ListOperationsRequest
 from tests.production.cluster import Cluster
 from tests.production.storage import ExternalPostgres
-from tests.support.platforms import until
+from tests.support.platforms import logged, until
 from tests.support.secured import DAY
 from tests.support.units import due, file, unit
 
@@ -173,7 +173,10 @@ def test_without_the_bucket_calls_are_unavailable_and_work_resumes_after(cluster
             failure_of(lambda: archive.ingest(unit("Late", file()))),
         ]
         started = archive.start_elimination()
-        until(lambda: len(archive.titles()) == 2)
+        eliminators = [cluster.processes["elimination", number] for number in (0, 1)]
+        until(lambda: any(started.id in logged(each, "outage") for each in eliminators))
+        # With no store to compare itself with, the database cannot know that it is the archive.
+        assert len(archive.titles()) > 2
     finally:
         cluster.s3.line.mend()
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from chartrier.services.access.versioning import VersioningProbe
+from chartrier.services.access.store.versioning import VersioningProbe
 from chartrier.v1 import store_pb2 as pb
 from chartrier.v1.operation_pb2 import OUTCOME_OK
 from tests.support.commands import run_command

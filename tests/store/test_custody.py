@@ -12,10 +12,10 @@ from chartrier.errors import CallError
 from chartrier.runtime.database import Database
 from chartrier.runtime.schema import Schema
 from chartrier.runtime.store import ObjectStore
-from chartrier.services.access.custody import GENERATION, Custody
-from chartrier.services.access.first_mark import tie
 from chartrier.services.access.settings import AccessSettings
-from chartrier.services.access.tenure import Server
+from chartrier.services.access.store.custody import GENERATION, Custody
+from chartrier.services.access.store.first_mark import tie
+from chartrier.services.access.store.tenure import Server
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION, CUSTODY_HELD
 from tests.runtime.stage import new_database
 from tests.support.copies import copy_files, dump, files_in, load

@@ -20,16 +20,19 @@ from chartrier.v1.store_pb2 import CUSTODY_CLAIMED, CUSTODY_HELD, Store
 
 _FIELD = "store"
 _ASKING_SECONDS = 20
+_REPLICAS_ASKED = 10
 
 
 def ask_access(peers: Connection, seconds: float = _ASKING_SECONDS) -> Store:
+    """Calls go to its replicas in turn, and during an upgrade only some know the question."""
     access = peers.on(0).stub(CustodyServiceStub, "access")
-    try:
-        return access.GetCustody(GetCustodyRequest(), timeout=seconds).store
-    except CallError as error:
-        if error.code is grpc.StatusCode.UNIMPLEMENTED:
-            raise unavailable("The access service has yet to be upgraded.") from None
-        raise
+    for _ in range(_REPLICAS_ASKED):
+        try:
+            return access.GetCustody(GetCustodyRequest(), timeout=seconds).store
+        except CallError as error:
+            if error.code is not grpc.StatusCode.UNIMPLEMENTED:
+                raise
+    raise unavailable("The access service has yet to be upgraded.")
 
 
 def require_held(store: Store) -> None:

@@ -15,7 +15,7 @@ from chartrier.runtime.database import Database, Transaction
 from chartrier.runtime.mark import Mark, Marks
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION, CUSTODY_CLAIMED, CUSTODY_HELD, Store
 
-from .settings import AccessSettings
+from ..settings import AccessSettings
 from .tenure import Server, Tenure, new_token
 from .witness import Witnesses
 

@@ -11,9 +11,9 @@ from chartrier.runtime.service import Runtime
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION, CUSTODY_HELD
 from chartrier.v1.store_pb2 import Custody as State
 
+from ..settings import AccessSettings
 from .custody import Custody
 from .first_mark import is_tied, tie
-from .settings import AccessSettings
 
 log = structlog.get_logger()
 

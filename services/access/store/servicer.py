@@ -14,8 +14,8 @@ from chartrier.v1.operation_pb2 import OPERATION_KIND_ADOPT_STORE
 from chartrier.v1.permission_pb2 import ROLE_OPERATE
 from chartrier.v1.store_pb2_grpc import StoreServiceServicer
 
+from ..settings import AccessSettings
 from .custody import Custody
-from .settings import AccessSettings
 from .tenure import Server
 from .versioning import WARNINGS, versioning_of
 
