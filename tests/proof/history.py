@@ -15,6 +15,7 @@ from tests.elimination.procedure import preview
 from tests.proof.approvals import DAY
 from tests.proof.records import Records
 from tests.support.archive import codes
+from tests.support.copies import adopt, dump, files_in
 from tests.support.platforms import until
 from tests.support.wiretap import Lost, TappedCall
 
@@ -25,6 +26,7 @@ VICTIMS = ("the worker", "access", "ingest", "referential", "postgres")
 KILLS = tuple(f"kill {victim}" for victim in VICTIMS)
 MISHAPS = ("stall", "lose the reply", "deliver after a cancel", "cancel", "pause", "contend")
 MOMENTS = ("before", "during", "after")
+_ONLY_BEFORE = ("deliver after a cancel", "restore")
 _A_MOVE_HAS_THE_LOCK = "SELECT FROM elimination.platform_lock WHERE kind = 'MOVE'"
 
 Event = namedtuple("Event", "step moment what")
@@ -133,7 +135,7 @@ class History:
 
         def happen(moment):
             for event in due:
-                if (event.moment if event.what != "deliver after a cancel" else "before") == moment:
+                if ("before" if event.what in _ONLY_BEFORE else event.moment) == moment:
                     self._happen(event.what, worker, call)
 
         happen("before")
@@ -163,6 +165,8 @@ class History:
         elif what == "deliver after a cancel":
             self._withholds_purges = self._ask("Cancel")
             self._afterwards.append(partial(_deliver_late, call))
+        elif what == "restore":
+            self._restore(call)
         elif what == "contend":
             self._contend()
         else:
@@ -181,6 +185,28 @@ class History:
                 )
             )
             until(lambda: len(self.calls) > calls + 1 or self._column("state")[0] != "RUNNING")
+
+    def _restore(self, call):
+        """The backup lacks a hold. Nothing may go until the store is adopted and that is back."""
+        archive, records = self.archive, self.records
+        folder = self.rig.platform.folder / "store" / str(archive.client.tenant)
+        records.backlog.release()
+        withheld, self._withholds_purges = self._withholds_purges, True
+        backup, present = dump(self.rig.platform.postgres.url), archive.titles()
+        held = sorted(present & records.selected)[:1]
+        for name in held:
+            archive.hold(name, check=False)
+        self.rig.restore(backup)
+        files, self._withholds_purges = files_in(folder), withheld
+
+        _deliver_late(call)
+        until(lambda: self._column("state")[0] != "RUNNING")
+        assert (archive.titles(), files_in(folder)) == (present, files), "a copy has destroyed"
+        adopt(archive.client)
+        for name in held:
+            records.hold(name)
+        assert archive.titles() == present
+        self._is_lost = True
 
     def _ask(self, wish):
         """False if it is too late for that."""

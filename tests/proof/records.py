@@ -104,8 +104,8 @@ class Records:
         name = what.replace(" ", "_")
         getattr(self if hasattr(self, name) else self.approvals, name)()
 
-    def hold(self):
-        self._declare(lambda name: self.archive.hold(name, check=False), rule("HOL-OPEN"))
+    def hold(self, name=None):
+        self._declare(partial(self.archive.hold, check=False), rule("HOL-OPEN"), name)
 
     def keep(self):
         self._edit(self._target(), then("Keep"))

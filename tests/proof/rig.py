@@ -12,6 +12,7 @@ from chartrier.client.connection import SERVICES, Connection
 from chartrier.local.platform import HOST, free_ports
 from chartrier.v1.operation_pb2 import ListOperationsRequest
 from tests.support.archive import Archive
+from tests.support.copies import restore_over
 from tests.support.platforms import TEST_SETTINGS, ForkedPlatform, kill, start, until
 from tests.support.wiretap import Wiretap
 
@@ -73,6 +74,11 @@ class Rig:
         else:
             kill(self.platform, name)
             self.start(name)
+        until(self._all_answer)
+
+    def restore(self, backup):
+        with self._querying:
+            restore_over(self.platform, backup)
         until(self._all_answer)
 
     @contextmanager

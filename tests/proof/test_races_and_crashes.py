@@ -90,7 +90,7 @@ def test_a_protection_at_every_boundary(rig, step, protection):
 
 
 @pytest.mark.torture
-@pytest.mark.parametrize("fault", [*KILLS, "stall"])
+@pytest.mark.parametrize("fault", [*KILLS, "stall", "restore"])
 @pytest.mark.parametrize("step", range(len(STEPS)))
 def test_a_crash_at_every_step(rig, step, fault):
     play(rig, step, Event(step, MOMENTS[(step + len(fault)) % 3], fault))
@@ -110,6 +110,7 @@ def test_a_random_history(rig, seed):
         *random.choices([*DECISIONS, *WEAKENINGS], k=random.randint(0, 2)),
         *random.sample([*KILLS, *MISHAPS], random.randint(0, 1)),
         *random.sample(MISHAPS, random.randint(0, 1)),
+        *["restore"] * (random.random() < 0.08),
     ]
     events = (Event(random.randrange(11), random.choice(MOMENTS), what) for what in happenings)
 
