@@ -20,6 +20,7 @@ from .removals import remove_objects
 from .selection import select
 from .settings import AccessSettings
 from .store.custodian import Custodian
+from .store.versioning import WARNINGS, versioning_of
 from .verdicts import record_verdicts
 from .view import viewing
 
@@ -72,6 +73,7 @@ class PublicationServicer(PublicationServiceServicer):
 class DisposalServicer(DisposalServiceServicer):
     def __init__(self, runtime: Runtime[AccessSettings], custodian: Custodian) -> None:
         self._database, self._store, self._custodian = runtime.database, runtime.store, custodian
+        self._versioning = versioning_of(runtime.settings.store_url)
 
     def CheckSelection(
         self, request: disposal_pb2.CheckSelectionRequest, _: Context
@@ -131,4 +133,9 @@ class DisposalServicer(DisposalServiceServicer):
     ) -> disposal_pb2.RemoveObjectsResponse:
         tenant = current_call().tenant
         remaining = remove_objects(self._database, self._store, tenant, request.operation_id)
-        return disposal_pb2.RemoveObjectsResponse(remaining=remaining)
+        versioning = self._versioning.state() if remaining else self._versioning.afresh()
+        return disposal_pb2.RemoveObjectsResponse(
+            remaining=remaining,
+            versioning=versioning,
+            versioning_warning=WARNINGS.get(versioning, ""),
+        )

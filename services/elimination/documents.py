@@ -14,6 +14,7 @@ from chartrier.seda.records import Header
 from chartrier.seda.vocabulary import LATEST, Version
 from chartrier.tabular.writer import csv_lines
 from chartrier.v1 import approval_pb2 as pb
+from chartrier.v1.store_pb2 import Versioning
 
 from . import lists, wording
 from .requests import request_message
@@ -138,6 +139,13 @@ class _Document:
             request=request,
             state=pb.ApprovalState.Name(request.state).removeprefix("APPROVAL_STATE_"),
             shares=self._shares,
+            versioning=sorted(
+                {
+                    Versioning.Name(each.versioning).removeprefix("VERSIONING_")
+                    for each in request.destructions
+                    if each.versioning
+                }
+            ),
             volumes=self._volumes,
             total=lists.Volume.total(self._volumes.values()),
             decisions={decision.originating_agency: decision for decision in request.decisions},

@@ -21,11 +21,12 @@ from chartrier.internal.v1.appraisal_pb2 import ListWaitingMovesRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
 from chartrier.runtime.database import Transaction
 from chartrier.runtime.fields import limit_of, threshold_findings
-from chartrier.runtime.findings import Severity
+from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.service import Runtime
 from chartrier.runtime.work import Draining, Paused, Refused, Work
 from chartrier.v1.elimination_pb2 import EliminateRequest
 from chartrier.v1.operation_pb2 import ReportEntry
+from chartrier.v1.store_pb2 import Versioning
 
 from .batches import Batch, Batches, Kept
 from .erasure import note_purge
@@ -75,7 +76,6 @@ class Elimination:
             self._mandate.require_approved()
         elif all(batch.settled for batch in batches):
             return
-        self._let_moves_go_first()
         self._take_lock()
         batches = batches or self._freeze()
         done, total = 0, sum(batch.size for batch in batches)
@@ -89,6 +89,18 @@ class Elimination:
         with self._work.transaction() as tx:
             return self._batches.all(tx)
 
+    def _take_lock(self) -> None:
+        """The new token shuts out every purge that an earlier attempt still has on its way."""
+        try:
+            if not self._lock.token():
+                self._let_moves_go_first()
+            self._token = self._lock.take()
+        except Refused:
+            # A cancel after FATAL needs no lock, and should say that it was a cancel.
+            with suppress(Paused, Draining):
+                self._work.checkpoint()
+            raise
+
     def _let_moves_go_first(self) -> None:
         """Or the lock would turn away a move that was accepted earlier, and may protect a unit."""
         access = appraisal_for(self._peers, self._work.call)
@@ -96,20 +108,11 @@ class Elimination:
         def waiting() -> set[str]:
             return set(access.ListWaitingMoves(ListWaitingMovesRequest()).operation_ids)
 
-        if not self._lock.token() and (earlier := waiting()):
+        if earlier := waiting():
+            self._lock.require_free()
             self._work.wait_for(
                 "waiting for changes", lambda: earlier.isdisjoint(waiting()) or None
             )
-
-    def _take_lock(self) -> None:
-        """The new token shuts out every purge that an earlier attempt still has on its way."""
-        try:
-            self._token = self._lock.take()
-        except Refused:
-            # A cancel after FATAL needs no lock, and should say that it was a cancel.
-            with suppress(Paused, Draining):
-                self._work.checkpoint()
-            raise
 
     def _freeze(self) -> list[Batch]:
         work, platform_limit = self._work, self._settings.elimination_threshold
@@ -213,7 +216,7 @@ class Elimination:
             self._lock.fence_out()
         if frozen:
             purges = list(self._records.ReadPurges(pb.ReadPurgesRequest(operation_id=work.id)))
-            self._remove_objects()
+            self._remove_objects(purges)
         self._lock.free()
         if frozen:
             erase_stopped_searches(self._database)
@@ -229,12 +232,18 @@ class Elimination:
 
             work.complete(tx, report())
 
-    def _remove_objects(self) -> None:
-        request = pb.RemoveObjectsRequest(operation_id=self._work.id)
-        total = 0
-        while remaining := self._records.RemoveObjects(request).remaining:
-            total = max(total, remaining)
-            self._work.progress("removing objects", total - remaining, total)
+    def _remove_objects(self, purges: list[pb.ReadPurgesResponse]) -> None:
+        work, total = self._work, 0
+        request = pb.RemoveObjectsRequest(operation_id=work.id)
+        while (answer := self._records.RemoveObjects(request)).remaining:
+            total = max(total, answer.remaining)
+            work.progress("removing objects", total - answer.remaining, total)
+        # Even a unit with no object is described in the package that brought it.
+        if answer.versioning_warning and any(purge.answer.deleted_unit_ids for purge in purges):
+            work.findings.add(Finding("VERSIONS_KEPT", answer.versioning_warning, Severity.WARNING))
+            work.subjects["versioning"] = Versioning.Name(answer.versioning).removeprefix(
+                "VERSIONING_"
+            )
 
     def _note_warnings(self) -> None:
         findings, units = self._work.findings, self._work.counts["units"]

@@ -80,6 +80,10 @@ class Claim:
             token = self._grant(above=fence)
         return token
 
+    def require_free(self) -> None:
+        with self._transaction() as tx:
+            self._refuse_if_taken(tx)
+
     def renew(self, token: int) -> bool:
         with self._transaction() as tx:
             renewed = tx.execute(
@@ -132,11 +136,7 @@ class Claim:
     def _grant(self, above: int) -> int:
         with self._transaction() as tx:
             tx.execute("INSERT INTO platform_lock VALUES (true, 0) ON CONFLICT DO NOTHING")
-            # Locked first, so that a refusal names the holder that caused it.
-            query = f"SELECT {_HELD} AND NOT {_MINE}, tenant, operation_id, kind FROM platform_lock"
-            taken, *holder = one(tx.execute(f"{query} FOR UPDATE", self._values))
-            if taken:
-                raise Refused(self._refusal(*holder))
+            self._refuse_if_taken(tx)
             granted = tx.execute(
                 f"""UPDATE platform_lock SET token = greatest(token, %(above)s) + 1,
                         tenant = %(tenant)s, operation_id = %(operation_id)s, kind = %(kind)s,
@@ -146,6 +146,13 @@ class Claim:
                 self._values | {"above": above},
             )
             return int(one(granted)[0])
+
+    def _refuse_if_taken(self, tx: Transaction) -> None:
+        """The row is locked first, so that a refusal names the holder that caused it."""
+        query = f"SELECT {_HELD} AND NOT {_MINE}, tenant, operation_id, kind FROM platform_lock"
+        for taken, *holder in tx.execute(f"{query} FOR UPDATE", self._values):
+            if taken:
+                raise Refused(self._refusal(*holder))
 
     def _refusal(self, tenant: int, operation_id: str, kind: str) -> Finding:
         known = operation_id if tenant == self._tenant else ""

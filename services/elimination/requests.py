@@ -163,7 +163,8 @@ def _others_with_a_say(tx: Transaction, request: DestructionRequest) -> list[pb.
 
 def _destructions_under(tx: Transaction, request: DestructionRequest) -> list[pb.Destruction]:
     rows = tx.execute(
-        """SELECT o.id, o.caller, o.end_time, units
+        """SELECT o.id, o.caller, o.end_time, units,
+                  'VERSIONING_' || (o.subjects ->> 'versioning')
            FROM (SELECT elimination_id, count(*) AS units FROM listed_units
                  WHERE tenant = %(tenant)s AND request_id = %(id)s AND elimination_id IS NOT NULL
                  GROUP BY elimination_id) d
@@ -171,8 +172,8 @@ def _destructions_under(tx: Transaction, request: DestructionRequest) -> list[pb
         {"tenant": request.tenant, "id": request.id},
     )
     return [
-        pb.Destruction(operation_id=operation_id, caller=caller, end_time=time, units=units)
-        for operation_id, caller, time, units in rows
+        pb.Destruction(operation_id=key, caller=caller, end_time=time, units=n, versioning=kept)
+        for key, caller, time, n, kept in rows
     ]
 
 

@@ -8,7 +8,7 @@ from chartrier.client import Client
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.operation_pb2 import OPERATION_STATE_PAUSED, OPERATION_STATE_RUNNING, OUTCOME_OK
 from tests.elimination.stalls import Stalls, lock_state
-from tests.support.archive import Archive, ask, change_rule
+from tests.support.archive import Archive, ask, change_rule, codes
 from tests.support.backlog import Backlog
 from tests.support.errors import fails
 from tests.support.platforms import until
@@ -53,6 +53,17 @@ def test_an_elimination_waits_for_a_change_that_is_still_queued(archive, sql, ch
 
     assert archive.client.wait(queued).outcome == OUTCOME_OK
     assert archive.report(archive.done(started))["File"].startswith("GLOBAL_STATUS")
+
+
+def test_it_is_turned_away_by_a_move_that_already_holds_the_lock(archive, stalls):
+    with stalls.before_purges():
+        moving = CHANGES["move"](archive).operation
+        stalls.until_waiting()
+
+        refused = archive.client.wait(archive.start_elimination("Other"))
+
+    assert codes(refused) == {"CHECK_CONCURRENT_WORKFLOW_LOCK"}
+    archive.done(moving)
 
 
 def test_it_does_not_wait_for_a_change_to_other_units(archive, sql):

@@ -10,9 +10,12 @@ import pytest
 from chartrier.client import Client
 from chartrier.local.child import LaunchError
 from chartrier.local.platform import LocalPlatform
+from chartrier.v1.approval_pb2 import ListDestructionRequestsRequest
 from chartrier.v1.operation_pb2 import OPERATION_STATE_PAUSED, OUTCOME_OK
+from tests.elimination.procedure import approve, eliminate_under
 from tests.formats.replay import answers_to, without_new_fields
-from tests.support.archive import Archive
+from tests.proof.promises import check_verified
+from tests.support.archive import Archive, change_rule
 from tests.support.copies import adopt, load_into_new_cluster, running
 from tests.support.units import under, unit
 
@@ -92,3 +95,16 @@ def test_format_1_knows_itself_for_a_copy_once_another_has_marked_its_store(tmp_
         adopt(copy.client)
 
         assert copy.eliminate("Waiting") == {"Waiting": "DELETED"}
+
+
+@pytest.mark.production
+def test_a_request_of_format_1_covers_only_what_was_signed(tmp_path):
+    restore(1, tmp_path)
+    with running(tmp_path) as (_, archive):
+        asked = ListDestructionRequestsRequest(state="APPROVAL_STATE_PENDING")
+        (pending,) = archive.client.approval.ListDestructionRequests(asked).destruction_requests
+        approve(archive, pending.id)
+        archive.edit("Waiting", management=change_rule("APP-10", new_rule_id="APP-0"))
+
+        assert eliminate_under(archive, pending.id)["Waiting"] == "CHANGED_SINCE_APPROVAL"
+        check_verified(archive)

@@ -6,7 +6,9 @@ import pytest
 
 from chartrier.services.access.store.versioning import VersioningProbe
 from chartrier.v1 import store_pb2 as pb
-from chartrier.v1.operation_pb2 import OUTCOME_OK
+from chartrier.v1.operation_pb2 import OUTCOME_OK, OUTCOME_WARNING
+from tests.elimination.procedure import approve, document, request_destruction
+from tests.support.archive import codes
 from tests.support.commands import run_command
 from tests.support.copies import running, store_of
 from tests.support.units import due, file, unit
@@ -26,8 +28,12 @@ def test_verify_warns_of_a_bucket_in_which_a_destroyed_file_can_still_be_read(s3
         s3.set_versioning(bucket, "Enabled")
         archive.ingest(unit("Invoice", due(2010), file()))
         stored = archive.get("Invoice").objects[0].id
-        archive.eliminate()
+        request = approve(archive, request_destruction(archive))
+        ended = archive.done(archive.start_elimination(destruction_request_id=request))
 
+        assert (ended.outcome, codes(ended)) == (OUTCOME_WARNING, {"VERSIONS_KEPT"})
+        assert "lifecycle rule" in ended.findings[0].message
+        assert b"The store keeps old versions" in document(archive, request, "CERTIFICATE")
         assert re.search(f"<Version><Key>[^<]*{stored}</Key>", s3.ask(f"{bucket}?versions="))
         assert re.search(r"has versioning.*lifecycle rule.*\[AUDIT.VERSIONING\]", verified())
         assert store_of(archive.client).versioning == pb.VERSIONING_ENABLED

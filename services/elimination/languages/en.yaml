@@ -114,3 +114,9 @@ document:
   eliminations: Elimination
   under_way: under way
   not_destroyed: Listed and not destroyed under this request
+  reservation: Reservation
+  versioning:
+    ENABLED: The store keeps old versions, so the files and the packages that brought them can still be read there.
+    SUSPENDED: The store has kept old versions, so files and packages from that time can still be read there.
+    UNKNOWN: It could not be found out whether the store keeps old versions of the files.
+  versioning_remedy: The destruction is complete once the operator has deleted any such versions, or had them expire.

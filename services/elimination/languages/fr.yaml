@@ -113,3 +113,9 @@ document:
   eliminations: Élimination
   under_way: en cours
   not_destroyed: Unités visées et non détruites à ce titre
+  reservation: Réserve
+  versioning:
+    ENABLED: Le stockage garde les anciennes versions. Les fichiers et les paquets qui les ont apportés y restent lisibles.
+    SUSPENDED: Le stockage a gardé d’anciennes versions. Les fichiers et les paquets de cette époque y restent lisibles.
+    UNKNOWN: Il n’a pas été possible de savoir si le stockage garde d’anciennes versions des fichiers.
+  versioning_remedy: La destruction sera complète quand l’exploitant aura supprimé ces versions, ou les aura fait expirer.

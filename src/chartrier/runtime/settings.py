@@ -60,7 +60,9 @@ class Settings(DatabaseSettings):
     concurrent_calls: int = Field(
         64, ge=1, description="Public calls past this many are turned away."
     )
-    concurrent_jobs: int = Field(4, ge=1, description="Operations that a replica runs at once.")
+    concurrent_jobs: int = Field(
+        4, ge=1, description="Operations that a replica runs at once, from each of its two queues."
+    )
     worker_timeout_seconds: float = Field(
         30, gt=0, description="A replica that is silent so long loses its operations to another."
     )

@@ -25,10 +25,11 @@ _sym_db = _symbol_database.Default()
 from chartrier.v1 import operation_pb2 as chartrier_dot_v1_dot_operation__pb2
 from chartrier.v1 import permission_pb2 as chartrier_dot_v1_dot_permission__pb2
 from chartrier.v1 import selection_pb2 as chartrier_dot_v1_dot_selection__pb2
+from chartrier.v1 import store_pb2 as chartrier_dot_v1_dot_store__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x63hartrier/v1/approval.proto\x12\x0c\x63hartrier.v1\x1a\x1c\x63hartrier/v1/operation.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/selection.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf2\x03\n\x12\x44\x65structionRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12*\n\x05state\x18\x02 \x01(\x0e\x32\x1b.chartrier.v1.ApprovalState\x12\x13\n\x0b\x61nalysis_id\x18\x03 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x04 \x01(\t\x12\x11\n\trequester\x18\x05 \x01(\t\x12/\n\x0b\x63reate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x17\n\x0f\x61rchival_agency\x18\x07 \x01(\t\x12\x19\n\x11\x63ontrol_authority\x18\x08 \x01(\t\x12\x0e\n\x06reason\x18\t \x01(\t\x12\x0e\n\x06\x64igest\x18\n \x01(\t\x12\r\n\x05units\x18\x0b \x01(\x03\x12\x0f\n\x07objects\x18\x0c \x01(\x03\x12\r\n\x05\x62ytes\x18\r \x01(\x03\x12+\n\x08\x61gencies\x18\x0e \x03(\x0b\x32\x19.chartrier.v1.AgencyShare\x12)\n\tdecisions\x18\x0f \x03(\x0b\x32\x16.chartrier.v1.Decision\x12/\n\x0c\x64\x65structions\x18\x10 \x03(\x0b\x32\x19.chartrier.v1.Destruction\x12\x31\n\x0eother_agencies\x18\x11 \x03(\x0b\x32\x19.chartrier.v1.AgencyShare\"f\n\x0b\x41gencyShare\x12\x1a\n\x12originating_agency\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\r\n\x05units\x18\x03 \x01(\x03\x12\x0f\n\x07objects\x18\x04 \x01(\x03\x12\r\n\x05\x62ytes\x18\x05 \x01(\x03\"\xdd\x01\n\x08\x44\x65\x63ision\x12\"\n\x05party\x18\x01 \x01(\x0e\x32\x13.chartrier.v1.Party\x12\x1a\n\x12originating_agency\x18\x02 \x01(\t\x12\x10\n\x08\x61pproved\x18\x03 \x01(\x08\x12\x0e\n\x06\x63\x61ller\x18\x04 \x01(\t\x12\x11\n\treference\x18\x05 \x01(\t\x12\x14\n\x0coperation_id\x18\x06 \x01(\t\x12/\n\x0b\x63reate_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x15\n\rrefused_units\x18\x08 \x01(\x03\"p\n\x0b\x44\x65struction\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\x12\x0e\n\x06\x63\x61ller\x18\x02 \x01(\t\x12,\n\x08\x65nd_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05units\x18\x04 \x01(\x03\"\x84\x02\n\rRequestedUnit\x12\x0f\n\x07unit_id\x18\x01 \x01(\t\x12\x1a\n\x12originating_agency\x18\x02 \x01(\t\x12\r\n\x05title\x18\x03 \x01(\t\x12\x12\n\nstart_date\x18\x04 \x01(\t\x12\x10\n\x08\x65nd_date\x18\x05 \x01(\t\x12\x10\n\x08rule_ids\x18\x06 \x03(\t\x12\x10\n\x08\x64ue_date\x18\x07 \x01(\t\x12\x0f\n\x07objects\x18\x08 \x01(\x03\x12\r\n\x05\x62ytes\x18\t \x01(\x03\x12\x0c\n\x04gone\x18\n \x01(\x08\x12\x16\n\x0e\x65limination_id\x18\x0b \x01(\t\x12\x0f\n\x07refused\x18\x0c \x01(\x08\x12\x16\n\x0eother_agencies\x18\r \x03(\t\"\x9f\x01\n\x19RequestDestructionRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x17\n\x0f\x61rchival_agency\x18\x02 \x01(\t\x12\x19\n\x11\x63ontrol_authority\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12\x12\n\nrequest_id\x18\x05 \x01(\t\"H\n\x1aRequestDestructionResponse\x12*\n\toperation\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Operation\"\xec\x01\n\x15RecordDecisionRequest\x12\x1e\n\x16\x64\x65struction_request_id\x18\x01 \x01(\t\x12\"\n\x05party\x18\x02 \x01(\x0e\x32\x13.chartrier.v1.Party\x12\x1a\n\x12originating_agency\x18\x03 \x01(\t\x12\x15\n\x08\x61pproved\x18\x04 \x01(\x08H\x00\x88\x01\x01\x12\x11\n\treference\x18\x05 \x01(\t\x12\x0e\n\x06\x64igest\x18\x06 \x01(\t\x12\x12\n\nrequest_id\x18\x07 \x01(\t\x12\x18\n\x10refused_unit_ids\x18\x08 \x03(\tB\x0b\n\t_approved\"D\n\x16RecordDecisionResponse\x12*\n\toperation\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Operation\"L\n\x16WithdrawRequestRequest\x12\x1e\n\x16\x64\x65struction_request_id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"E\n\x17WithdrawRequestResponse\x12*\n\toperation\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Operation\"*\n\x1cGetDestructionRequestRequest\x12\n\n\x02id\x18\x01 \x01(\t\"^\n\x1dGetDestructionRequestResponse\x12=\n\x13\x64\x65struction_request\x18\x01 \x01(\x0b\x32 .chartrier.v1.DestructionRequest\"s\n\x1eListDestructionRequestsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12*\n\x05state\x18\x03 \x01(\x0e\x32\x1b.chartrier.v1.ApprovalState\"z\n\x1fListDestructionRequestsResponse\x12>\n\x14\x64\x65struction_requests\x18\x01 \x03(\x0b\x32 .chartrier.v1.DestructionRequest\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"b\n\x19ListRequestedUnitsRequest\x12\x1e\n\x16\x64\x65struction_request_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"a\n\x1aListRequestedUnitsResponse\x12*\n\x05units\x18\x01 \x03(\x0b\x32\x1b.chartrier.v1.RequestedUnit\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xa5\x01\n\x15\x45xportDocumentRequest\x12\x1e\n\x16\x64\x65struction_request_id\x18\x01 \x01(\t\x12(\n\x04kind\x18\x02 \x01(\x0e\x32\x1a.chartrier.v1.DocumentKind\x12\x1a\n\x12originating_agency\x18\x03 \x01(\t\x12\x10\n\x08language\x18\x04 \x01(\t\x12\x14\n\x0cseda_version\x18\x05 \x01(\t\"L\n\x16\x45xportDocumentResponse\x12\x10\n\x08\x66ilename\x18\x01 \x01(\t\x12\x11\n\tmime_type\x18\x02 \x01(\t\x12\r\n\x05\x63hunk\x18\x03 \x01(\x0c*\xa2\x01\n\rApprovalState\x12\x1e\n\x1a\x41PPROVAL_STATE_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x41PPROVAL_STATE_PENDING\x10\x01\x12\x1b\n\x17\x41PPROVAL_STATE_APPROVED\x10\x02\x12\x1a\n\x16\x41PPROVAL_STATE_REFUSED\x10\x03\x12\x1c\n\x18\x41PPROVAL_STATE_WITHDRAWN\x10\x04*Y\n\x05Party\x12\x15\n\x11PARTY_UNSPECIFIED\x10\x00\x12\x1c\n\x18PARTY_ORIGINATING_AGENCY\x10\x01\x12\x1b\n\x17PARTY_CONTROL_AUTHORITY\x10\x02*\xe2\x01\n\x0c\x44ocumentKind\x12\x1d\n\x19\x44OCUMENT_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12\x44OCUMENT_KIND_LIST\x10\x01\x12\x15\n\x11\x44OCUMENT_KIND_CSV\x10\x02\x12 \n\x1c\x44OCUMENT_KIND_AGENCY_REQUEST\x10\x03\x12#\n\x1f\x44OCUMENT_KIND_AUTHORITY_REQUEST\x10\x04\x12\x1d\n\x19\x44OCUMENT_KIND_CERTIFICATE\x10\x05\x12\x1e\n\x1a\x44OCUMENT_KIND_NOTIFICATION\x10\x06\x32\xbf\x06\n\x0f\x41pprovalService\x12r\n\x12RequestDestruction\x12\'.chartrier.v1.RequestDestructionRequest\x1a(.chartrier.v1.RequestDestructionResponse\"\t\xea\xe0\x18\x05\n\x01\x05 \x01\x12\x66\n\x0eRecordDecision\x12#.chartrier.v1.RecordDecisionRequest\x1a$.chartrier.v1.RecordDecisionResponse\"\t\xea\xe0\x18\x05\n\x01\x06 \x01\x12i\n\x0fWithdrawRequest\x12$.chartrier.v1.WithdrawRequestRequest\x1a%.chartrier.v1.WithdrawRequestResponse\"\t\xea\xe0\x18\x05\n\x01\x05 \x01\x12}\n\x15GetDestructionRequest\x12*.chartrier.v1.GetDestructionRequestRequest\x1a+.chartrier.v1.GetDestructionRequestResponse\"\x0b\xea\xe0\x18\x07\n\x03\x01\x05\x06 \x01\x12\x83\x01\n\x17ListDestructionRequests\x12,.chartrier.v1.ListDestructionRequestsRequest\x1a-.chartrier.v1.ListDestructionRequestsResponse\"\x0b\xea\xe0\x18\x07\n\x03\x01\x05\x06 \x01\x12t\n\x12ListRequestedUnits\x12\'.chartrier.v1.ListRequestedUnitsRequest\x1a(.chartrier.v1.ListRequestedUnitsResponse\"\x0b\xea\xe0\x18\x07\n\x03\x01\x05\x06 \x01\x12j\n\x0e\x45xportDocument\x12#.chartrier.v1.ExportDocumentRequest\x1a$.chartrier.v1.ExportDocumentResponse\"\x0b\xea\xe0\x18\x07\n\x03\x01\x05\x06 \x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1b\x63hartrier/v1/approval.proto\x12\x0c\x63hartrier.v1\x1a\x1c\x63hartrier/v1/operation.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/selection.proto\x1a\x18\x63hartrier/v1/store.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xf2\x03\n\x12\x44\x65structionRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12*\n\x05state\x18\x02 \x01(\x0e\x32\x1b.chartrier.v1.ApprovalState\x12\x13\n\x0b\x61nalysis_id\x18\x03 \x01(\t\x12\x0c\n\x04\x64\x61te\x18\x04 \x01(\t\x12\x11\n\trequester\x18\x05 \x01(\t\x12/\n\x0b\x63reate_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x17\n\x0f\x61rchival_agency\x18\x07 \x01(\t\x12\x19\n\x11\x63ontrol_authority\x18\x08 \x01(\t\x12\x0e\n\x06reason\x18\t \x01(\t\x12\x0e\n\x06\x64igest\x18\n \x01(\t\x12\r\n\x05units\x18\x0b \x01(\x03\x12\x0f\n\x07objects\x18\x0c \x01(\x03\x12\r\n\x05\x62ytes\x18\r \x01(\x03\x12+\n\x08\x61gencies\x18\x0e \x03(\x0b\x32\x19.chartrier.v1.AgencyShare\x12)\n\tdecisions\x18\x0f \x03(\x0b\x32\x16.chartrier.v1.Decision\x12/\n\x0c\x64\x65structions\x18\x10 \x03(\x0b\x32\x19.chartrier.v1.Destruction\x12\x31\n\x0eother_agencies\x18\x11 \x03(\x0b\x32\x19.chartrier.v1.AgencyShare\"f\n\x0b\x41gencyShare\x12\x1a\n\x12originating_agency\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\r\n\x05units\x18\x03 \x01(\x03\x12\x0f\n\x07objects\x18\x04 \x01(\x03\x12\r\n\x05\x62ytes\x18\x05 \x01(\x03\"\xdd\x01\n\x08\x44\x65\x63ision\x12\"\n\x05party\x18\x01 \x01(\x0e\x32\x13.chartrier.v1.Party\x12\x1a\n\x12originating_agency\x18\x02 \x01(\t\x12\x10\n\x08\x61pproved\x18\x03 \x01(\x08\x12\x0e\n\x06\x63\x61ller\x18\x04 \x01(\t\x12\x11\n\treference\x18\x05 \x01(\t\x12\x14\n\x0coperation_id\x18\x06 \x01(\t\x12/\n\x0b\x63reate_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x15\n\rrefused_units\x18\x08 \x01(\x03\"\x9e\x01\n\x0b\x44\x65struction\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\x12\x0e\n\x06\x63\x61ller\x18\x02 \x01(\t\x12,\n\x08\x65nd_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\r\n\x05units\x18\x04 \x01(\x03\x12,\n\nversioning\x18\x05 \x01(\x0e\x32\x18.chartrier.v1.Versioning\"\x84\x02\n\rRequestedUnit\x12\x0f\n\x07unit_id\x18\x01 \x01(\t\x12\x1a\n\x12originating_agency\x18\x02 \x01(\t\x12\r\n\x05title\x18\x03 \x01(\t\x12\x12\n\nstart_date\x18\x04 \x01(\t\x12\x10\n\x08\x65nd_date\x18\x05 \x01(\t\x12\x10\n\x08rule_ids\x18\x06 \x03(\t\x12\x10\n\x08\x64ue_date\x18\x07 \x01(\t\x12\x0f\n\x07objects\x18\x08 \x01(\x03\x12\r\n\x05\x62ytes\x18\t \x01(\x03\x12\x0c\n\x04gone\x18\n \x01(\x08\x12\x16\n\x0e\x65limination_id\x18\x0b \x01(\t\x12\x0f\n\x07refused\x18\x0c \x01(\x08\x12\x16\n\x0eother_agencies\x18\r \x03(\t\"\x9f\x01\n\x19RequestDestructionRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x17\n\x0f\x61rchival_agency\x18\x02 \x01(\t\x12\x19\n\x11\x63ontrol_authority\x18\x03 \x01(\t\x12\x0e\n\x06reason\x18\x04 \x01(\t\x12\x12\n\nrequest_id\x18\x05 \x01(\t\"H\n\x1aRequestDestructionResponse\x12*\n\toperation\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Operation\"\xec\x01\n\x15RecordDecisionRequest\x12\x1e\n\x16\x64\x65struction_request_id\x18\x01 \x01(\t\x12\"\n\x05party\x18\x02 \x01(\x0e\x32\x13.chartrier.v1.Party\x12\x1a\n\x12originating_agency\x18\x03 \x01(\t\x12\x15\n\x08\x61pproved\x18\x04 \x01(\x08H\x00\x88\x01\x01\x12\x11\n\treference\x18\x05 \x01(\t\x12\x0e\n\x06\x64igest\x18\x06 \x01(\t\x12\x12\n\nrequest_id\x18\x07 \x01(\t\x12\x18\n\x10refused_unit_ids\x18\x08 \x03(\tB\x0b\n\t_approved\"D\n\x16RecordDecisionResponse\x12*\n\toperation\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Operation\"L\n\x16WithdrawRequestRequest\x12\x1e\n\x16\x64\x65struction_request_id\x18\x01 \x01(\t\x12\x12\n\nrequest_id\x18\x02 \x01(\t\"E\n\x17WithdrawRequestResponse\x12*\n\toperation\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Operation\"*\n\x1cGetDestructionRequestRequest\x12\n\n\x02id\x18\x01 \x01(\t\"^\n\x1dGetDestructionRequestResponse\x12=\n\x13\x64\x65struction_request\x18\x01 \x01(\x0b\x32 .chartrier.v1.DestructionRequest\"s\n\x1eListDestructionRequestsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\x12*\n\x05state\x18\x03 \x01(\x0e\x32\x1b.chartrier.v1.ApprovalState\"z\n\x1fListDestructionRequestsResponse\x12>\n\x14\x64\x65struction_requests\x18\x01 \x03(\x0b\x32 .chartrier.v1.DestructionRequest\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"b\n\x19ListRequestedUnitsRequest\x12\x1e\n\x16\x64\x65struction_request_id\x18\x01 \x01(\t\x12\x11\n\tpage_size\x18\x02 \x01(\x05\x12\x12\n\npage_token\x18\x03 \x01(\t\"a\n\x1aListRequestedUnitsResponse\x12*\n\x05units\x18\x01 \x03(\x0b\x32\x1b.chartrier.v1.RequestedUnit\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\xa5\x01\n\x15\x45xportDocumentRequest\x12\x1e\n\x16\x64\x65struction_request_id\x18\x01 \x01(\t\x12(\n\x04kind\x18\x02 \x01(\x0e\x32\x1a.chartrier.v1.DocumentKind\x12\x1a\n\x12originating_agency\x18\x03 \x01(\t\x12\x10\n\x08language\x18\x04 \x01(\t\x12\x14\n\x0cseda_version\x18\x05 \x01(\t\"L\n\x16\x45xportDocumentResponse\x12\x10\n\x08\x66ilename\x18\x01 \x01(\t\x12\x11\n\tmime_type\x18\x02 \x01(\t\x12\r\n\x05\x63hunk\x18\x03 \x01(\x0c*\xa2\x01\n\rApprovalState\x12\x1e\n\x1a\x41PPROVAL_STATE_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x41PPROVAL_STATE_PENDING\x10\x01\x12\x1b\n\x17\x41PPROVAL_STATE_APPROVED\x10\x02\x12\x1a\n\x16\x41PPROVAL_STATE_REFUSED\x10\x03\x12\x1c\n\x18\x41PPROVAL_STATE_WITHDRAWN\x10\x04*Y\n\x05Party\x12\x15\n\x11PARTY_UNSPECIFIED\x10\x00\x12\x1c\n\x18PARTY_ORIGINATING_AGENCY\x10\x01\x12\x1b\n\x17PARTY_CONTROL_AUTHORITY\x10\x02*\xe2\x01\n\x0c\x44ocumentKind\x12\x1d\n\x19\x44OCUMENT_KIND_UNSPECIFIED\x10\x00\x12\x16\n\x12\x44OCUMENT_KIND_LIST\x10\x01\x12\x15\n\x11\x44OCUMENT_KIND_CSV\x10\x02\x12 \n\x1c\x44OCUMENT_KIND_AGENCY_REQUEST\x10\x03\x12#\n\x1f\x44OCUMENT_KIND_AUTHORITY_REQUEST\x10\x04\x12\x1d\n\x19\x44OCUMENT_KIND_CERTIFICATE\x10\x05\x12\x1e\n\x1a\x44OCUMENT_KIND_NOTIFICATION\x10\x06\x32\xbf\x06\n\x0f\x41pprovalService\x12r\n\x12RequestDestruction\x12\'.chartrier.v1.RequestDestructionRequest\x1a(.chartrier.v1.RequestDestructionResponse\"\t\xea\xe0\x18\x05\n\x01\x05 \x01\x12\x66\n\x0eRecordDecision\x12#.chartrier.v1.RecordDecisionRequest\x1a$.chartrier.v1.RecordDecisionResponse\"\t\xea\xe0\x18\x05\n\x01\x06 \x01\x12i\n\x0fWithdrawRequest\x12$.chartrier.v1.WithdrawRequestRequest\x1a%.chartrier.v1.WithdrawRequestResponse\"\t\xea\xe0\x18\x05\n\x01\x05 \x01\x12}\n\x15GetDestructionRequest\x12*.chartrier.v1.GetDestructionRequestRequest\x1a+.chartrier.v1.GetDestructionRequestResponse\"\x0b\xea\xe0\x18\x07\n\x03\x01\x05\x06 \x01\x12\x83\x01\n\x17ListDestructionRequests\x12,.chartrier.v1.ListDestructionRequestsRequest\x1a-.chartrier.v1.ListDestructionRequestsResponse\"\x0b\xea\xe0\x18\x07\n\x03\x01\x05\x06 \x01\x12t\n\x12ListRequestedUnits\x12\'.chartrier.v1.ListRequestedUnitsRequest\x1a(.chartrier.v1.ListRequestedUnitsResponse\"\x0b\xea\xe0\x18\x07\n\x03\x01\x05\x06 \x01\x12j\n\x0e\x45xportDocument\x12#.chartrier.v1.ExportDocumentRequest\x1a$.chartrier.v1.ExportDocumentResponse\"\x0b\xea\xe0\x18\x07\n\x03\x01\x05\x06 \x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -49,50 +50,50 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_APPROVALSERVICE'].methods_by_name['ListRequestedUnits']._serialized_options = b'\352\340\030\007\n\003\001\005\006 \001'
   _globals['_APPROVALSERVICE'].methods_by_name['ExportDocument']._loaded_options = None
   _globals['_APPROVALSERVICE'].methods_by_name['ExportDocument']._serialized_options = b'\352\340\030\007\n\003\001\005\006 \001'
-  _globals['_APPROVALSTATE']._serialized_start=2896
-  _globals['_APPROVALSTATE']._serialized_end=3058
-  _globals['_PARTY']._serialized_start=3060
-  _globals['_PARTY']._serialized_end=3149
-  _globals['_DOCUMENTKIND']._serialized_start=3152
-  _globals['_DOCUMENTKIND']._serialized_end=3378
-  _globals['_DESTRUCTIONREQUEST']._serialized_start=170
-  _globals['_DESTRUCTIONREQUEST']._serialized_end=668
-  _globals['_AGENCYSHARE']._serialized_start=670
-  _globals['_AGENCYSHARE']._serialized_end=772
-  _globals['_DECISION']._serialized_start=775
-  _globals['_DECISION']._serialized_end=996
-  _globals['_DESTRUCTION']._serialized_start=998
-  _globals['_DESTRUCTION']._serialized_end=1110
-  _globals['_REQUESTEDUNIT']._serialized_start=1113
-  _globals['_REQUESTEDUNIT']._serialized_end=1373
-  _globals['_REQUESTDESTRUCTIONREQUEST']._serialized_start=1376
-  _globals['_REQUESTDESTRUCTIONREQUEST']._serialized_end=1535
-  _globals['_REQUESTDESTRUCTIONRESPONSE']._serialized_start=1537
-  _globals['_REQUESTDESTRUCTIONRESPONSE']._serialized_end=1609
-  _globals['_RECORDDECISIONREQUEST']._serialized_start=1612
-  _globals['_RECORDDECISIONREQUEST']._serialized_end=1848
-  _globals['_RECORDDECISIONRESPONSE']._serialized_start=1850
-  _globals['_RECORDDECISIONRESPONSE']._serialized_end=1918
-  _globals['_WITHDRAWREQUESTREQUEST']._serialized_start=1920
-  _globals['_WITHDRAWREQUESTREQUEST']._serialized_end=1996
-  _globals['_WITHDRAWREQUESTRESPONSE']._serialized_start=1998
-  _globals['_WITHDRAWREQUESTRESPONSE']._serialized_end=2067
-  _globals['_GETDESTRUCTIONREQUESTREQUEST']._serialized_start=2069
-  _globals['_GETDESTRUCTIONREQUESTREQUEST']._serialized_end=2111
-  _globals['_GETDESTRUCTIONREQUESTRESPONSE']._serialized_start=2113
-  _globals['_GETDESTRUCTIONREQUESTRESPONSE']._serialized_end=2207
-  _globals['_LISTDESTRUCTIONREQUESTSREQUEST']._serialized_start=2209
-  _globals['_LISTDESTRUCTIONREQUESTSREQUEST']._serialized_end=2324
-  _globals['_LISTDESTRUCTIONREQUESTSRESPONSE']._serialized_start=2326
-  _globals['_LISTDESTRUCTIONREQUESTSRESPONSE']._serialized_end=2448
-  _globals['_LISTREQUESTEDUNITSREQUEST']._serialized_start=2450
-  _globals['_LISTREQUESTEDUNITSREQUEST']._serialized_end=2548
-  _globals['_LISTREQUESTEDUNITSRESPONSE']._serialized_start=2550
-  _globals['_LISTREQUESTEDUNITSRESPONSE']._serialized_end=2647
-  _globals['_EXPORTDOCUMENTREQUEST']._serialized_start=2650
-  _globals['_EXPORTDOCUMENTREQUEST']._serialized_end=2815
-  _globals['_EXPORTDOCUMENTRESPONSE']._serialized_start=2817
-  _globals['_EXPORTDOCUMENTRESPONSE']._serialized_end=2893
-  _globals['_APPROVALSERVICE']._serialized_start=3381
-  _globals['_APPROVALSERVICE']._serialized_end=4212
+  _globals['_APPROVALSTATE']._serialized_start=2969
+  _globals['_APPROVALSTATE']._serialized_end=3131
+  _globals['_PARTY']._serialized_start=3133
+  _globals['_PARTY']._serialized_end=3222
+  _globals['_DOCUMENTKIND']._serialized_start=3225
+  _globals['_DOCUMENTKIND']._serialized_end=3451
+  _globals['_DESTRUCTIONREQUEST']._serialized_start=196
+  _globals['_DESTRUCTIONREQUEST']._serialized_end=694
+  _globals['_AGENCYSHARE']._serialized_start=696
+  _globals['_AGENCYSHARE']._serialized_end=798
+  _globals['_DECISION']._serialized_start=801
+  _globals['_DECISION']._serialized_end=1022
+  _globals['_DESTRUCTION']._serialized_start=1025
+  _globals['_DESTRUCTION']._serialized_end=1183
+  _globals['_REQUESTEDUNIT']._serialized_start=1186
+  _globals['_REQUESTEDUNIT']._serialized_end=1446
+  _globals['_REQUESTDESTRUCTIONREQUEST']._serialized_start=1449
+  _globals['_REQUESTDESTRUCTIONREQUEST']._serialized_end=1608
+  _globals['_REQUESTDESTRUCTIONRESPONSE']._serialized_start=1610
+  _globals['_REQUESTDESTRUCTIONRESPONSE']._serialized_end=1682
+  _globals['_RECORDDECISIONREQUEST']._serialized_start=1685
+  _globals['_RECORDDECISIONREQUEST']._serialized_end=1921
+  _globals['_RECORDDECISIONRESPONSE']._serialized_start=1923
+  _globals['_RECORDDECISIONRESPONSE']._serialized_end=1991
+  _globals['_WITHDRAWREQUESTREQUEST']._serialized_start=1993
+  _globals['_WITHDRAWREQUESTREQUEST']._serialized_end=2069
+  _globals['_WITHDRAWREQUESTRESPONSE']._serialized_start=2071
+  _globals['_WITHDRAWREQUESTRESPONSE']._serialized_end=2140
+  _globals['_GETDESTRUCTIONREQUESTREQUEST']._serialized_start=2142
+  _globals['_GETDESTRUCTIONREQUESTREQUEST']._serialized_end=2184
+  _globals['_GETDESTRUCTIONREQUESTRESPONSE']._serialized_start=2186
+  _globals['_GETDESTRUCTIONREQUESTRESPONSE']._serialized_end=2280
+  _globals['_LISTDESTRUCTIONREQUESTSREQUEST']._serialized_start=2282
+  _globals['_LISTDESTRUCTIONREQUESTSREQUEST']._serialized_end=2397
+  _globals['_LISTDESTRUCTIONREQUESTSRESPONSE']._serialized_start=2399
+  _globals['_LISTDESTRUCTIONREQUESTSRESPONSE']._serialized_end=2521
+  _globals['_LISTREQUESTEDUNITSREQUEST']._serialized_start=2523
+  _globals['_LISTREQUESTEDUNITSREQUEST']._serialized_end=2621
+  _globals['_LISTREQUESTEDUNITSRESPONSE']._serialized_start=2623
+  _globals['_LISTREQUESTEDUNITSRESPONSE']._serialized_end=2720
+  _globals['_EXPORTDOCUMENTREQUEST']._serialized_start=2723
+  _globals['_EXPORTDOCUMENTREQUEST']._serialized_end=2888
+  _globals['_EXPORTDOCUMENTRESPONSE']._serialized_start=2890
+  _globals['_EXPORTDOCUMENTRESPONSE']._serialized_end=2966
+  _globals['_APPROVALSERVICE']._serialized_start=3454
+  _globals['_APPROVALSERVICE']._serialized_end=4285
 # @@protoc_insertion_point(module_scope)

@@ -5,6 +5,7 @@ isort:skip_file
 
 from chartrier.v1 import operation_pb2 as _operation_pb2
 from chartrier.v1 import selection_pb2 as _selection_pb2
+from chartrier.v1 import store_pb2 as _store_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -267,9 +268,12 @@ class Destruction(_message.Message):
     CALLER_FIELD_NUMBER: _builtins.int
     END_TIME_FIELD_NUMBER: _builtins.int
     UNITS_FIELD_NUMBER: _builtins.int
+    VERSIONING_FIELD_NUMBER: _builtins.int
     operation_id: _builtins.str
     caller: _builtins.str
     units: _builtins.int
+    versioning: _store_pb2.Versioning.ValueType
+    """Set if the store could still give the destroyed files back as old versions, when it ended."""
     @_builtins.property
     def end_time(self) -> _timestamp_pb2.Timestamp:
         """Unset while it is under way."""
@@ -281,10 +285,11 @@ class Destruction(_message.Message):
         caller: _builtins.str = ...,
         end_time: _timestamp_pb2.Timestamp | None = ...,
         units: _builtins.int = ...,
+        versioning: _store_pb2.Versioning.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["end_time", b"end_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["caller", b"caller", "end_time", b"end_time", "operation_id", b"operation_id", "units", b"units"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["caller", b"caller", "end_time", b"end_time", "operation_id", b"operation_id", "units", b"units", "versioning", b"versioning"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

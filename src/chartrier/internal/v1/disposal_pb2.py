@@ -26,10 +26,11 @@ from chartrier.internal.v1 import publication_pb2 as chartrier_dot_internal_dot_
 from chartrier.v1 import permission_pb2 as chartrier_dot_v1_dot_permission__pb2
 from chartrier.v1 import retention_pb2 as chartrier_dot_v1_dot_retention__pb2
 from chartrier.v1 import selection_pb2 as chartrier_dot_v1_dot_selection__pb2
+from chartrier.v1 import store_pb2 as chartrier_dot_v1_dot_store__pb2
 from chartrier.v1 import tenant_pb2 as chartrier_dot_v1_dot_tenant__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$chartrier/internal/v1/disposal.proto\x12\x15\x63hartrier.internal.v1\x1a\'chartrier/internal/v1/publication.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x1c\x63hartrier/v1/selection.proto\x1a\x19\x63hartrier/v1/tenant.proto\"Y\n\x15\x43heckSelectionRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x14\n\x0c\x66or_deletion\x18\x02 \x01(\x08\"\x18\n\x16\x43heckSelectionResponse\"\x89\x01\n\x10ReadCasesRequest\x12,\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.SelectionH\x00\x12\x19\n\x0fpacked_unit_ids\x18\x02 \x01(\x0cH\x00\x12\r\n\x05limit\x18\x03 \x01(\x03\x12\x14\n\x0cverdict_date\x18\x04 \x01(\tB\x07\n\x05units\"l\n\x11ReadCasesResponse\x12+\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x1c.chartrier.internal.v1.Basis\x12*\n\x05\x63\x61ses\x18\x02 \x03(\x0b\x32\x1b.chartrier.internal.v1.Case\"\x8a\x01\n\x05\x42\x61sis\x12\r\n\x05units\x18\x01 \x01(\x03\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x33\n\x05rules\x18\x03 \x03(\x0b\x32$.chartrier.internal.v1.PublishedRule\x12,\n\x08\x61pproval\x18\x04 \x01(\x0e\x32\x1a.chartrier.v1.ApprovalMode\"\x94\x01\n\x04\x43\x61se\x12\x11\n\tpolicy_id\x18\x01 \x01(\t\x12\x13\n\x0bpolicy_text\x18\x02 \x01(\t\x12\x17\n\x0fpacked_unit_ids\x18\x03 \x01(\x0c\x12\x17\n\x0fmanagement_json\x18\x04 \x01(\x0c\x12\x32\n\x07parents\x18\x05 \x03(\x0b\x32!.chartrier.internal.v1.CaseParent\"-\n\nCaseParent\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0bpolicy_text\x18\x02 \x01(\t\"U\n\x18ReadChildrenFirstRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\r\n\x05limit\x18\x02 \x01(\x03\"C\n\x19ReadChildrenFirstResponse\x12\r\n\x05units\x18\x01 \x01(\x03\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"n\n\x15RecordVerdictsRequest\x12\x13\n\x0b\x61nalysis_id\x18\x01 \x01(\t\x12\x32\n\x06judged\x18\x02 \x03(\x0b\x32\".chartrier.internal.v1.JudgedUnits\x12\x0c\n\x04last\x18\x03 \x01(\x08\"N\n\x0bJudgedUnits\x12&\n\x07verdict\x18\x01 \x01(\x0b\x32\x15.chartrier.v1.Verdict\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"\x18\n\x16RecordVerdictsResponse\"$\n\x13\x41\x64vanceFenceRequest\x12\r\n\x05token\x18\x01 \x01(\x03\"%\n\x14\x41\x64vanceFenceResponse\x12\r\n\x05token\x18\x01 \x01(\x03\"\xa6\x02\n\x0cPurgeRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\x12\x0b\n\x03key\x18\x02 \x01(\t\x12\r\n\x05token\x18\x03 \x01(\x03\x12\x15\n\rbasis_version\x18\x04 \x01(\x03\x12\x33\n\tcondemned\x18\x05 \x03(\x0b\x32 .chartrier.internal.v1.Condemned\x12\x15\n\rcheck_objects\x18\x06 \x01(\x08\x12L\n\robject_counts\x18\x07 \x03(\x0b\x32\x35.chartrier.internal.v1.PurgeRequest.ObjectCountsEntry\x1a\x33\n\x11ObjectCountsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"7\n\tCondemned\x12\x11\n\tpolicy_id\x18\x01 \x01(\t\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"\xa2\x02\n\rPurgeResponse\x12\x18\n\x10\x64\x65leted_unit_ids\x18\x01 \x01(\x0c\x12\x1e\n\x16with_children_unit_ids\x18\x02 \x01(\x0c\x12\x18\n\x10\x63hanged_unit_ids\x18\x03 \x01(\x0c\x12!\n\x19with_new_objects_unit_ids\x18\x04 \x01(\x0c\x12\x19\n\x11\x64\x65leted_group_ids\x18\x05 \x01(\x0c\x12\x1a\n\x12\x64\x65tached_group_ids\x18\x06 \x01(\x0c\x12\x17\n\x0f\x64\x65leted_objects\x18\x07 \x01(\x03\x12\x15\n\rdeleted_bytes\x18\x08 \x01(\x03\x12 \n\x18\x61waiting_change_unit_ids\x18\t \x01(\x0c\x12\x11\n\tmust_wait\x18\n \x01(\x08\")\n\x11ReadPurgesRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\"W\n\x12ReadPurgesResponse\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x34\n\x06\x61nswer\x18\x02 \x01(\x0b\x32$.chartrier.internal.v1.PurgeResponse\",\n\x14RemoveObjectsRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\"*\n\x15RemoveObjectsResponse\x12\x11\n\tremaining\x18\x01 \x01(\x03\x32\xf8\x07\n\x0f\x44isposalService\x12\x80\x01\n\x0e\x43heckSelection\x12,.chartrier.internal.v1.CheckSelectionRequest\x1a-.chartrier.internal.v1.CheckSelectionResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12s\n\tReadCases\x12\'.chartrier.internal.v1.ReadCasesRequest\x1a(.chartrier.internal.v1.ReadCasesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12\x8b\x01\n\x11ReadChildrenFirst\x12/.chartrier.internal.v1.ReadChildrenFirstRequest\x1a\x30.chartrier.internal.v1.ReadChildrenFirstResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12\x82\x01\n\x0eRecordVerdicts\x12,.chartrier.internal.v1.RecordVerdictsRequest\x1a-.chartrier.internal.v1.RecordVerdictsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination(\x01\x12|\n\x0c\x41\x64vanceFence\x12*.chartrier.internal.v1.AdvanceFenceRequest\x1a+.chartrier.internal.v1.AdvanceFenceResponse\"\x13\xea\xe0\x18\x0f\x12\x0b\x65limination\x18\x01\x12\x65\n\x05Purge\x12#.chartrier.internal.v1.PurgeRequest\x1a$.chartrier.internal.v1.PurgeResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12v\n\nReadPurges\x12(.chartrier.internal.v1.ReadPurgesRequest\x1a).chartrier.internal.v1.ReadPurgesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12}\n\rRemoveObjects\x12+.chartrier.internal.v1.RemoveObjectsRequest\x1a,.chartrier.internal.v1.RemoveObjectsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65liminationb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$chartrier/internal/v1/disposal.proto\x12\x15\x63hartrier.internal.v1\x1a\'chartrier/internal/v1/publication.proto\x1a\x1d\x63hartrier/v1/permission.proto\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x1c\x63hartrier/v1/selection.proto\x1a\x18\x63hartrier/v1/store.proto\x1a\x19\x63hartrier/v1/tenant.proto\"Y\n\x15\x43heckSelectionRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\x14\n\x0c\x66or_deletion\x18\x02 \x01(\x08\"\x18\n\x16\x43heckSelectionResponse\"\x89\x01\n\x10ReadCasesRequest\x12,\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.SelectionH\x00\x12\x19\n\x0fpacked_unit_ids\x18\x02 \x01(\x0cH\x00\x12\r\n\x05limit\x18\x03 \x01(\x03\x12\x14\n\x0cverdict_date\x18\x04 \x01(\tB\x07\n\x05units\"l\n\x11ReadCasesResponse\x12+\n\x05\x62\x61sis\x18\x01 \x01(\x0b\x32\x1c.chartrier.internal.v1.Basis\x12*\n\x05\x63\x61ses\x18\x02 \x03(\x0b\x32\x1b.chartrier.internal.v1.Case\"\x8a\x01\n\x05\x42\x61sis\x12\r\n\x05units\x18\x01 \x01(\x03\x12\x0f\n\x07version\x18\x02 \x01(\x03\x12\x33\n\x05rules\x18\x03 \x03(\x0b\x32$.chartrier.internal.v1.PublishedRule\x12,\n\x08\x61pproval\x18\x04 \x01(\x0e\x32\x1a.chartrier.v1.ApprovalMode\"\x94\x01\n\x04\x43\x61se\x12\x11\n\tpolicy_id\x18\x01 \x01(\t\x12\x13\n\x0bpolicy_text\x18\x02 \x01(\t\x12\x17\n\x0fpacked_unit_ids\x18\x03 \x01(\x0c\x12\x17\n\x0fmanagement_json\x18\x04 \x01(\x0c\x12\x32\n\x07parents\x18\x05 \x03(\x0b\x32!.chartrier.internal.v1.CaseParent\"-\n\nCaseParent\x12\n\n\x02id\x18\x01 \x01(\t\x12\x13\n\x0bpolicy_text\x18\x02 \x01(\t\"U\n\x18ReadChildrenFirstRequest\x12*\n\tselection\x18\x01 \x01(\x0b\x32\x17.chartrier.v1.Selection\x12\r\n\x05limit\x18\x02 \x01(\x03\"C\n\x19ReadChildrenFirstResponse\x12\r\n\x05units\x18\x01 \x01(\x03\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"n\n\x15RecordVerdictsRequest\x12\x13\n\x0b\x61nalysis_id\x18\x01 \x01(\t\x12\x32\n\x06judged\x18\x02 \x03(\x0b\x32\".chartrier.internal.v1.JudgedUnits\x12\x0c\n\x04last\x18\x03 \x01(\x08\"N\n\x0bJudgedUnits\x12&\n\x07verdict\x18\x01 \x01(\x0b\x32\x15.chartrier.v1.Verdict\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"\x18\n\x16RecordVerdictsResponse\"$\n\x13\x41\x64vanceFenceRequest\x12\r\n\x05token\x18\x01 \x01(\x03\"%\n\x14\x41\x64vanceFenceResponse\x12\r\n\x05token\x18\x01 \x01(\x03\"\xa6\x02\n\x0cPurgeRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\x12\x0b\n\x03key\x18\x02 \x01(\t\x12\r\n\x05token\x18\x03 \x01(\x03\x12\x15\n\rbasis_version\x18\x04 \x01(\x03\x12\x33\n\tcondemned\x18\x05 \x03(\x0b\x32 .chartrier.internal.v1.Condemned\x12\x15\n\rcheck_objects\x18\x06 \x01(\x08\x12L\n\robject_counts\x18\x07 \x03(\x0b\x32\x35.chartrier.internal.v1.PurgeRequest.ObjectCountsEntry\x1a\x33\n\x11ObjectCountsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x05:\x02\x38\x01\"7\n\tCondemned\x12\x11\n\tpolicy_id\x18\x01 \x01(\t\x12\x17\n\x0fpacked_unit_ids\x18\x02 \x01(\x0c\"\xa2\x02\n\rPurgeResponse\x12\x18\n\x10\x64\x65leted_unit_ids\x18\x01 \x01(\x0c\x12\x1e\n\x16with_children_unit_ids\x18\x02 \x01(\x0c\x12\x18\n\x10\x63hanged_unit_ids\x18\x03 \x01(\x0c\x12!\n\x19with_new_objects_unit_ids\x18\x04 \x01(\x0c\x12\x19\n\x11\x64\x65leted_group_ids\x18\x05 \x01(\x0c\x12\x1a\n\x12\x64\x65tached_group_ids\x18\x06 \x01(\x0c\x12\x17\n\x0f\x64\x65leted_objects\x18\x07 \x01(\x03\x12\x15\n\rdeleted_bytes\x18\x08 \x01(\x03\x12 \n\x18\x61waiting_change_unit_ids\x18\t \x01(\x0c\x12\x11\n\tmust_wait\x18\n \x01(\x08\")\n\x11ReadPurgesRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\"W\n\x12ReadPurgesResponse\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x34\n\x06\x61nswer\x18\x02 \x01(\x0b\x32$.chartrier.internal.v1.PurgeResponse\",\n\x14RemoveObjectsRequest\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\"t\n\x15RemoveObjectsResponse\x12\x11\n\tremaining\x18\x01 \x01(\x03\x12,\n\nversioning\x18\x02 \x01(\x0e\x32\x18.chartrier.v1.Versioning\x12\x1a\n\x12versioning_warning\x18\x03 \x01(\t2\xf8\x07\n\x0f\x44isposalService\x12\x80\x01\n\x0e\x43heckSelection\x12,.chartrier.internal.v1.CheckSelectionRequest\x1a-.chartrier.internal.v1.CheckSelectionResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12s\n\tReadCases\x12\'.chartrier.internal.v1.ReadCasesRequest\x1a(.chartrier.internal.v1.ReadCasesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12\x8b\x01\n\x11ReadChildrenFirst\x12/.chartrier.internal.v1.ReadChildrenFirstRequest\x1a\x30.chartrier.internal.v1.ReadChildrenFirstResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12\x82\x01\n\x0eRecordVerdicts\x12,.chartrier.internal.v1.RecordVerdictsRequest\x1a-.chartrier.internal.v1.RecordVerdictsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination(\x01\x12|\n\x0c\x41\x64vanceFence\x12*.chartrier.internal.v1.AdvanceFenceRequest\x1a+.chartrier.internal.v1.AdvanceFenceResponse\"\x13\xea\xe0\x18\x0f\x12\x0b\x65limination\x18\x01\x12\x65\n\x05Purge\x12#.chartrier.internal.v1.PurgeRequest\x1a$.chartrier.internal.v1.PurgeResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination\x12v\n\nReadPurges\x12(.chartrier.internal.v1.ReadPurgesRequest\x1a).chartrier.internal.v1.ReadPurgesResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65limination0\x01\x12}\n\rRemoveObjects\x12+.chartrier.internal.v1.RemoveObjectsRequest\x1a,.chartrier.internal.v1.RemoveObjectsResponse\"\x11\xea\xe0\x18\r\x12\x0b\x65liminationb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -54,50 +55,50 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_DISPOSALSERVICE'].methods_by_name['ReadPurges']._serialized_options = b'\352\340\030\r\022\013elimination'
   _globals['_DISPOSALSERVICE'].methods_by_name['RemoveObjects']._loaded_options = None
   _globals['_DISPOSALSERVICE'].methods_by_name['RemoveObjects']._serialized_options = b'\352\340\030\r\022\013elimination'
-  _globals['_CHECKSELECTIONREQUEST']._serialized_start=222
-  _globals['_CHECKSELECTIONREQUEST']._serialized_end=311
-  _globals['_CHECKSELECTIONRESPONSE']._serialized_start=313
-  _globals['_CHECKSELECTIONRESPONSE']._serialized_end=337
-  _globals['_READCASESREQUEST']._serialized_start=340
-  _globals['_READCASESREQUEST']._serialized_end=477
-  _globals['_READCASESRESPONSE']._serialized_start=479
-  _globals['_READCASESRESPONSE']._serialized_end=587
-  _globals['_BASIS']._serialized_start=590
-  _globals['_BASIS']._serialized_end=728
-  _globals['_CASE']._serialized_start=731
-  _globals['_CASE']._serialized_end=879
-  _globals['_CASEPARENT']._serialized_start=881
-  _globals['_CASEPARENT']._serialized_end=926
-  _globals['_READCHILDRENFIRSTREQUEST']._serialized_start=928
-  _globals['_READCHILDRENFIRSTREQUEST']._serialized_end=1013
-  _globals['_READCHILDRENFIRSTRESPONSE']._serialized_start=1015
-  _globals['_READCHILDRENFIRSTRESPONSE']._serialized_end=1082
-  _globals['_RECORDVERDICTSREQUEST']._serialized_start=1084
-  _globals['_RECORDVERDICTSREQUEST']._serialized_end=1194
-  _globals['_JUDGEDUNITS']._serialized_start=1196
-  _globals['_JUDGEDUNITS']._serialized_end=1274
-  _globals['_RECORDVERDICTSRESPONSE']._serialized_start=1276
-  _globals['_RECORDVERDICTSRESPONSE']._serialized_end=1300
-  _globals['_ADVANCEFENCEREQUEST']._serialized_start=1302
-  _globals['_ADVANCEFENCEREQUEST']._serialized_end=1338
-  _globals['_ADVANCEFENCERESPONSE']._serialized_start=1340
-  _globals['_ADVANCEFENCERESPONSE']._serialized_end=1377
-  _globals['_PURGEREQUEST']._serialized_start=1380
-  _globals['_PURGEREQUEST']._serialized_end=1674
-  _globals['_PURGEREQUEST_OBJECTCOUNTSENTRY']._serialized_start=1623
-  _globals['_PURGEREQUEST_OBJECTCOUNTSENTRY']._serialized_end=1674
-  _globals['_CONDEMNED']._serialized_start=1676
-  _globals['_CONDEMNED']._serialized_end=1731
-  _globals['_PURGERESPONSE']._serialized_start=1734
-  _globals['_PURGERESPONSE']._serialized_end=2024
-  _globals['_READPURGESREQUEST']._serialized_start=2026
-  _globals['_READPURGESREQUEST']._serialized_end=2067
-  _globals['_READPURGESRESPONSE']._serialized_start=2069
-  _globals['_READPURGESRESPONSE']._serialized_end=2156
-  _globals['_REMOVEOBJECTSREQUEST']._serialized_start=2158
-  _globals['_REMOVEOBJECTSREQUEST']._serialized_end=2202
-  _globals['_REMOVEOBJECTSRESPONSE']._serialized_start=2204
-  _globals['_REMOVEOBJECTSRESPONSE']._serialized_end=2246
-  _globals['_DISPOSALSERVICE']._serialized_start=2249
-  _globals['_DISPOSALSERVICE']._serialized_end=3265
+  _globals['_CHECKSELECTIONREQUEST']._serialized_start=248
+  _globals['_CHECKSELECTIONREQUEST']._serialized_end=337
+  _globals['_CHECKSELECTIONRESPONSE']._serialized_start=339
+  _globals['_CHECKSELECTIONRESPONSE']._serialized_end=363
+  _globals['_READCASESREQUEST']._serialized_start=366
+  _globals['_READCASESREQUEST']._serialized_end=503
+  _globals['_READCASESRESPONSE']._serialized_start=505
+  _globals['_READCASESRESPONSE']._serialized_end=613
+  _globals['_BASIS']._serialized_start=616
+  _globals['_BASIS']._serialized_end=754
+  _globals['_CASE']._serialized_start=757
+  _globals['_CASE']._serialized_end=905
+  _globals['_CASEPARENT']._serialized_start=907
+  _globals['_CASEPARENT']._serialized_end=952
+  _globals['_READCHILDRENFIRSTREQUEST']._serialized_start=954
+  _globals['_READCHILDRENFIRSTREQUEST']._serialized_end=1039
+  _globals['_READCHILDRENFIRSTRESPONSE']._serialized_start=1041
+  _globals['_READCHILDRENFIRSTRESPONSE']._serialized_end=1108
+  _globals['_RECORDVERDICTSREQUEST']._serialized_start=1110
+  _globals['_RECORDVERDICTSREQUEST']._serialized_end=1220
+  _globals['_JUDGEDUNITS']._serialized_start=1222
+  _globals['_JUDGEDUNITS']._serialized_end=1300
+  _globals['_RECORDVERDICTSRESPONSE']._serialized_start=1302
+  _globals['_RECORDVERDICTSRESPONSE']._serialized_end=1326
+  _globals['_ADVANCEFENCEREQUEST']._serialized_start=1328
+  _globals['_ADVANCEFENCEREQUEST']._serialized_end=1364
+  _globals['_ADVANCEFENCERESPONSE']._serialized_start=1366
+  _globals['_ADVANCEFENCERESPONSE']._serialized_end=1403
+  _globals['_PURGEREQUEST']._serialized_start=1406
+  _globals['_PURGEREQUEST']._serialized_end=1700
+  _globals['_PURGEREQUEST_OBJECTCOUNTSENTRY']._serialized_start=1649
+  _globals['_PURGEREQUEST_OBJECTCOUNTSENTRY']._serialized_end=1700
+  _globals['_CONDEMNED']._serialized_start=1702
+  _globals['_CONDEMNED']._serialized_end=1757
+  _globals['_PURGERESPONSE']._serialized_start=1760
+  _globals['_PURGERESPONSE']._serialized_end=2050
+  _globals['_READPURGESREQUEST']._serialized_start=2052
+  _globals['_READPURGESREQUEST']._serialized_end=2093
+  _globals['_READPURGESRESPONSE']._serialized_start=2095
+  _globals['_READPURGESRESPONSE']._serialized_end=2182
+  _globals['_REMOVEOBJECTSREQUEST']._serialized_start=2184
+  _globals['_REMOVEOBJECTSREQUEST']._serialized_end=2228
+  _globals['_REMOVEOBJECTSRESPONSE']._serialized_start=2230
+  _globals['_REMOVEOBJECTSRESPONSE']._serialized_end=2346
+  _globals['_DISPOSALSERVICE']._serialized_start=2349
+  _globals['_DISPOSALSERVICE']._serialized_end=3365
 # @@protoc_insertion_point(module_scope)

@@ -6,6 +6,7 @@ isort:skip_file
 from chartrier.internal.v1 import publication_pb2 as _publication_pb2
 from chartrier.v1 import retention_pb2 as _retention_pb2
 from chartrier.v1 import selection_pb2 as _selection_pb2
+from chartrier.v1 import store_pb2 as _store_pb2
 from chartrier.v1 import tenant_pb2 as _tenant_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
@@ -566,15 +567,22 @@ class RemoveObjectsResponse(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     REMAINING_FIELD_NUMBER: _builtins.int
+    VERSIONING_FIELD_NUMBER: _builtins.int
+    VERSIONING_WARNING_FIELD_NUMBER: _builtins.int
     remaining: _builtins.int
+    versioning: _store_pb2.Versioning.ValueType
+    """Whether the store keeps what is removed, and if it may, what to tell the caller."""
+    versioning_warning: _builtins.str
     def __init__(
         self,
         *,
         remaining: _builtins.int = ...,
+        versioning: _store_pb2.Versioning.ValueType = ...,
+        versioning_warning: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["remaining", b"remaining"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["remaining", b"remaining", "versioning", b"versioning", "versioning_warning", b"versioning_warning"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

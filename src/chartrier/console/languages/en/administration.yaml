@@ -154,6 +154,9 @@ subject:
   confirmed_units: Units confirmed
   record_digest: Digest of the record
   operation_id: Operation
+  versioning: Versioning of the store
+  store_id: Store
+  server: Database server
   application: Through
 
 progress:
@@ -219,6 +222,7 @@ count:
   units_leaving_hold: Units that leave a hold
   units_losing_authorization: Units that no longer need an approval
   holds_kept: Other owners’ holds kept
+  eliminations_paused: Eliminations paused
   refused_before: Refused before
   holding_units: Of a holding scheme
   filing_units: Of a filing plan

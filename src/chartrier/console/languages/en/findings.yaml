@@ -76,8 +76,12 @@ code:
   NOTHING_TO_LIST: No unit can go on the list
   UNITS_LEFT_OUT: Units are left off the list
   UNITS_NOT_DELETED: Some units remain
+  VERSIONS_KEPT: The store may keep old versions of what was destroyed
   # Any operation, and checks
   CANCELLED: The operation was cancelled
   TECHNICAL_FAILURE: Technical failure
   AUDIT: The audit found a discrepancy
+  VERSIONING: The store may keep old versions of what is destroyed
+  CUSTODY: This database is a copy
+  STORE_CUSTODY: The operation waits for the object store’s adoption
   LOGBOOK_CHAIN: The logbook’s chain is broken

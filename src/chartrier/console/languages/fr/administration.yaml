@@ -155,6 +155,9 @@ subject:
   confirmed_units: Unités confirmées
   record_digest: Empreinte de l’enregistrement
   operation_id: Opération
+  versioning: Versions du stockage
+  store_id: Stockage
+  server: Serveur de base de données
   application: Par l’application
 
 progress:
@@ -220,6 +223,7 @@ count:
   units_leaving_hold: Unités sortant d’un gel
   units_losing_authorization: Unités n’exigeant plus de visa
   holds_kept: Gels d’autres demandeurs maintenus
+  eliminations_paused: Éliminations suspendues
   refused_before: Déjà refusées
   holding_units: D’un arbre de positionnement
   filing_units: D’un plan de classement

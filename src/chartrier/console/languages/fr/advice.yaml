@@ -151,7 +151,13 @@ advice:
     l’analyse.
   UNITS_LEFT_OUT: Un enfant les retient, ou elles ont changé depuis l’analyse.
   UNITS_NOT_DELETED: Le rapport en donne le motif, unité par unité.
+  VERSIONS_KEPT: La destruction sera complète quand l’exploitant les aura supprimées, ou les aura
+    fait expirer.
   # Any operation, and checks
   TECHNICAL_FAILURE: Prévenez l’exploitant, puis reprenez ou annulez l’opération.
   AUDIT: Transmettez ce constat à l’exploitant de l’archive.
+  VERSIONING: Demandez à l’exploitant de les supprimer, ou de les faire expirer.
+  CUSTODY: Elle ne détruit rien tant que l’exploitant n’a pas déclaré qu’elle est l’archive.
+  STORE_CUSTODY: L’exploitant doit déclarer que cette base est l’archive. Posez à nouveau les gels
+    perdus, puis reprenez l’opération.
   LOGBOOK_CHAIN: Le journal a pu être altéré. Prévenez l’exploitant de l’archive.

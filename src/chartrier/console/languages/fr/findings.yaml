@@ -76,8 +76,12 @@ code:
   NOTHING_TO_LIST: Aucune unité ne peut figurer au bordereau
   UNITS_LEFT_OUT: Des unités sont écartées du bordereau
   UNITS_NOT_DELETED: Des unités sont conservées
+  VERSIONS_KEPT: Le stockage peut garder d’anciennes versions de ce qui a été détruit
   # Any operation, and checks
   CANCELLED: L’opération a été annulée
   TECHNICAL_FAILURE: Incident technique
   AUDIT: L’audit a relevé un écart
+  VERSIONING: Le stockage peut garder d’anciennes versions de ce qui est détruit
+  CUSTODY: Cette base est une copie
+  STORE_CUSTODY: L’opération attend l’adoption du stockage
   LOGBOOK_CHAIN: La chaîne du journal est rompue
