@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from operator import attrgetter
 from typing import Any, Generic
 
@@ -22,6 +23,9 @@ from .rule_table import CATEGORY_NAMES
 
 # What Vitam's own exports add to each entry, without the leading `_` or `#`.
 _BOOKKEEPING = ("id", "tenant", "v", "version")
+# What speaks of rules is applied or refused, so a misspelling of these is an error.
+_OF_RULES = ("DefaultRules", "RuleCategoryToFilter", "ObjectRuleCategoryToFilter")
+_LIKENESS = 0.85
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,11 @@ class Form(Generic[Entry]):
         return Reading(self.part.message(**_nested(values)), document, lines, misfits)
 
     def _note_unknown(self, key: str, line: int, draft: Draft[Entry]) -> None:
-        if not (key.startswith(("_", "#")) and key[1:] in _BOOKKEEPING):
+        names = {keyword(each.name): each.name for each in self.fields if each.name in _OF_RULES}
+        if meant := get_close_matches(keyword(key[:100]), names, 1, _LIKENESS):
+            message = f'"{key}" would have no effect. Write {names[meant[0]]}, or remove it.'
+            draft.note(UNKNOWN_FIELD, Fault(message, line, key))
+        elif not (key.startswith(("_", "#")) and key[1:] in _BOOKKEEPING):
             message = f'"{key}" is not a field of {self.part.plural}, and is ignored.'
             draft.note(UNKNOWN_FIELD, Fault(message, line, key), severity=Severity.WARNING)
 

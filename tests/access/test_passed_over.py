@@ -1,13 +1,17 @@
 """What an edit or a transfer says is applied or refused, and never passed over."""
 
+import json
+
 import pytest
 
 from chartrier.v1.access_pb2 import ManagementEdit
+from chartrier.v1.operation_pb2 import OUTCOME_KO
 from tests.access.test_edits import ACC_25, APP_10, APPRAISAL, final_action
 from tests.seda import manifests
 from tests.support.errors import fails
 from tests.support.units import due, unit
 
+SHARING = "DataObjectGroupExistingReferenceId"
 HOLD = "<HoldRule><Rule>HOL-OPEN</Rule></HoldRule>"
 
 
@@ -89,12 +93,34 @@ def test_a_change_of_rules_from_a_later_release_is_refused(described):
         ({"content": f"<Management>{HOLD}</Management>"}, "Content.Management"),
         ({"inside": HOLD}, "HoldRule"),
         ({"inside": f'<Management xmlns="">{HOLD}</Management>'}, "Management"),
+        ({"management": "<Holdrule><Rule>H</Rule></Holdrule>"}, "Management.Holdrule"),
+        (
+            {"management": "<NeedAuthorisation>1</NeedAuthorisation>"},
+            "Management.NeedAuthorisation",
+        ),
+        ({"management": '<HoldRule xmlns="urn:x"/>'}, "Management.{urn:x}HoldRule"),
+        ({"inside": f"<{SHARING}>G</{SHARING}>"}, SHARING),
     ],
 )
-def test_a_rule_outside_management_is_not_taken_for_an_extension(misplaced, at_fault):
+def test_a_misplaced_or_misspelt_rule_is_not_taken_for_an_extension(misplaced, at_fault):
     fault = manifests.only_fault(manifests.manifest(manifests.unit(**misplaced)))
 
     assert (fault.severity, fault.unit_id, fault.field) == ("KO", "U1", at_fault)
+
+
+@pytest.mark.parametrize(
+    ("part", "field"),
+    [
+        ("IngestContracts", "DefaultRule"),
+        ("AccessContracts", "RuleCategoryToFiltre"),
+    ],
+)
+def test_a_misspelt_field_about_rules_refuses_its_contract(archive, part, field):
+    contract = {"Identifier": "NEW", "Name": "New", "Status": "ACTIVE", field: []}
+
+    refused = archive.import_file(part, json.dumps([contract]), check=False)
+
+    assert (refused.outcome, refused.findings[0].place.field) == (OUTCOME_KO, field)
 
 
 def test_an_extension_that_only_resembles_a_rule_is_kept():

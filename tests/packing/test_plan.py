@@ -188,3 +188,14 @@ def test_a_plan_deeper_than_the_call_stack_is_packed(pack, plan):
     rows = (f"{n};Level {n};;1.;{'1.' * n};1;{n}" for n in range(1100))
 
     assert pack(plan("\n".join(rows))).package.tree()[-1] == "  " * 1099 + "Level 1099"
+
+
+@pytest.mark.parametrize("heading", ["DUA", "Sort final", "Règle", "Management.HoldRule.Rule"])
+def test_a_column_about_retention_is_never_dropped(pack, tmp_path, heading):
+    table = tmp_path / "plan.csv"
+    table.write_text(f"nom;cote;serie;Graduation;{heading}\nPlan;;RH.;x;50\n", encoding="utf-8")
+
+    packed = pack(table, "--skip-faulty")
+
+    assert packed.package is None
+    assert heading in packed.messages[0] and "Graduation" not in str(packed.messages)

@@ -135,17 +135,17 @@ def test_a_period_is_accepted_if_it_can_be_read_in_order(start, end):
     assert accepted(manifest(period(start, end))).units["U1"].content["EndDate"] == end
 
 
-def test_a_misspelt_rule_is_kept_with_a_warning_on_each_unit_that_quotes_nothing():
-    misspelt = "<HoldRul>secret</HoldRul>"
-    reading = read(manifest(unit("A", management=misspelt) + unit("B", management=misspelt)))
+def test_an_extension_of_management_is_kept_with_a_warning_on_each_unit_that_quotes_nothing():
+    extension = "<Embargo>secret</Embargo>"
+    reading = read(manifest(unit("A", management=extension) + unit("B", management=extension)))
 
     assert [(each.severity, each.unit_id, each.field) for each in reading.faults] == [
-        (Severity.WARNING, "A", "Management.HoldRul"),
-        (Severity.WARNING, "B", "Management.HoldRul"),
+        (Severity.WARNING, "A", "Management.Embargo"),
+        (Severity.WARNING, "B", "Management.Embargo"),
     ]
     assert "secret" not in repr(reading.faults)
     assert not reading.reader.faults.refused
-    assert reading.units["A"].extras == {"Management": {"HoldRul": ["secret"]}}
+    assert reading.units["A"].extras == {"Management": {"Embargo": ["secret"]}}
 
 
 def test_a_reference_to_a_reference_is_ignored_with_a_warning():

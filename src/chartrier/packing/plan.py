@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from chartrier.folding import fold
 from chartrier.packing.outline import Outline
 from chartrier.packing.problems import Problem, Problems
 from chartrier.seda.records import Json
@@ -19,6 +20,14 @@ _OPTIONAL = ("id", "observ", "rang", "niveau")
 # Three digits after a dot or a comma could be either decimals or thousands.
 _NUMBER = re.compile(r"(\d{1,9}|\d{1,3}(\s\d{3}){1,2})([.,]\d{0,2}|([.,]\d{1,20})?[eE]\+?0?\d)?")
 _LARGEST_TABLE = 256 * 2**20
+_OF_RETENTION = re.compile(
+    r"rule|final.?action|sort.?final|authori[sz]|retention|conservation|communicab|utilite"
+    r"|(?<![a-z])(d\.?u\.?a|gel|hold|regles?)(?![a-z])"
+)
+_UNAPPLIED = (
+    "This column speaks of retention, which a plan table does not carry, so it would be lost. "
+    "Remove it, and give the rules as options or edit the units afterwards."
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +69,12 @@ def read_plan(path: Path) -> tuple[Outline, Problems]:
         problems.errors.append(Problem(path, str(error), error.fault.line, error.fault.field))
         return outline, problems
 
+    stated = {column for row in table.rows for column in row.cells}
+    problems.errors += (
+        Problem(path, _UNAPPLIED, field=column)
+        for column in table.columns
+        if column in stated and _OF_RETENTION.search(fold(column))
+    )
     headings = [Heading(row) for row in table.rows]
     faulty = [Problem(path, fault.message, fault.line, fault.field) for fault in table.faults]
     faulty += (Problem(path, *fault) for fault in _faults(headings))

@@ -15,6 +15,7 @@ from chartrier.seda.faults import CHECK_SEDA, Severity
 from chartrier.seda.grammar import Shape
 from chartrier.seda.mapping import Mapper
 from chartrier.seda.records import Json, UpdateOperation, text_of
+from chartrier.seda.stray_rules import resembles_a_rule
 from chartrier.seda.values import BLANKS, is_true
 
 _REMEMBERED_BLOCKS = 4096
@@ -65,7 +66,11 @@ class BlockReader:
         document: Json = {}
         for child in element:
             name = mapper.key(child)
-            if name not in shape.slots or child.tag == name:
+            is_extension = name not in shape.slots or child.tag == name
+            if is_extension and resembles_a_rule(child):
+                cause = "It would apply no rule. Correct its spelling, its namespace or its place."
+                mapper.fault(child, cause)
+            elif is_extension:
                 cause = "It is kept as an extension, and applies no rule. Check its spelling."
                 warning = mapper.located(child, CHECK_SEDA, cause, severity=Severity.WARNING)
                 mapper.faults.add(warning)

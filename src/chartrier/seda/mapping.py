@@ -22,6 +22,7 @@ from chartrier.seda.stray_rules import speaks_of_rules
 from chartrier.seda.values import BLANKS, DATE_KINDS, Kind, is_too_late, is_true
 from chartrier.seda.vocabulary import Version
 
+_SHARING = "DataObjectGroupExistingReferenceId"
 MAX_NESTING = 50
 """Levels of elements inside one description. JSON libraries and PostgreSQL recurse on them."""
 
@@ -98,7 +99,9 @@ class Mapper:
                 self.put(child, known, mapped, depth)
                 return known
             name = "{}" + name
-        if slot.extension is None:
+        if name == _SHARING and shape.name in ("Unit", "ObjectReference"):
+            self.fault(child, "It would share nothing here. Put it in the unit's DataObjectGroup.")
+        elif slot.extension is None:
             self._unknown(child, name, shape, slot)
         elif shape.name in ("Unit", "Content") and speaks_of_rules(child):
             self.fault(child, "It would apply no rule here. Put rules in the unit's Management.")

@@ -1,4 +1,6 @@
-"""Rules written outside `Management`, where they would pass for extensions and protect nothing."""
+"""Rules that are misplaced or misspelt, and would pass for extensions that protect nothing."""
+
+from difflib import get_close_matches
 
 from lxml.etree import _Element as Element
 
@@ -11,6 +13,13 @@ _NAMES = frozenset(
     name.lower()
     for name in (*Category, FINAL_ACTION, NEED_AUTHORIZATION, "PreventInheritance", "RefNonRuleId")
 )
+_LIKENESS = 0.85
+
+
+def resembles_a_rule(extension: Element) -> bool:
+    """For an extension of `Management`, whatever its namespace."""
+    name = str(extension.tag).rpartition("}")[2].lower()
+    return bool(get_close_matches(name[:100], _NAMES, 1, _LIKENESS))
 
 
 def speaks_of_rules(extension: Element) -> bool:
