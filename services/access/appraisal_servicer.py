@@ -10,7 +10,7 @@ from chartrier.runtime.calls import current_call
 from chartrier.runtime.service import Runtime
 
 from . import appraisal
-from .pending_changes import waiting_moves
+from .pending_changes import PendingChanges
 from .settings import AccessSettings
 from .view import viewing
 
@@ -59,5 +59,5 @@ class AppraisalServicer(AppraisalServiceServicer):
         self, request: pb.ListWaitingMovesRequest, _: Context
     ) -> pb.ListWaitingMovesResponse:
         with self._database.transaction() as tx:
-            moves = waiting_moves(tx, current_call().tenant)
+            moves = PendingChanges(tx, current_call().tenant).running().moves()
         return pb.ListWaitingMovesResponse(operation_ids=moves)

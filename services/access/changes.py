@@ -16,14 +16,15 @@ from chartrier.runtime.findings import Finding
 from chartrier.runtime.outages import outage_of
 from chartrier.runtime.work import Refused, Work
 from chartrier.v1 import operation_pb2 as pb
-from chartrier.v1.access_pb2 import LiftHoldRequest, PlaceHoldRequest
+from chartrier.v1.access_pb2 import PlaceHoldRequest
 from chartrier.v1.selection_pb2 import Selection
 
 from .declarations import declaration_faults, management_of, text_of
 from .graph import lock_graph
-from .hidden_protections import keeping_hidden_protections
 from .lifecycle import Event
+from .overtaking import refuse_to_overtake
 from .selection import select
+from .shelter import Shelter
 from .subtree import Subtree
 from .view import View
 from .weakening import tell_of_weakening
@@ -92,6 +93,7 @@ def selected_ids(work: Work[Any], view: View, platform_limit: int) -> list[str]:
     work.refuse_on_error()
     if not unit_ids:
         raise Refused(Finding("NOTHING_SELECTED", "No unit is selected.", field="selection"))
+    refuse_to_overtake(work, view, unit_ids)
     return unit_ids
 
 
@@ -132,19 +134,17 @@ class Redeclaration:
             subtree.members[unit_id].management = text
         texts = orjson.dumps(list(self.texts.values())).decode()
         # A hold that is placed replaces only weaker ones, and so takes nothing away.
-        is_placing = isinstance(work.request, PlaceHoldRequest)
-        with keeping_hidden_protections(view, () if is_placing else self.texts):
-            view.tx.execute(
-                f"""UPDATE units u SET management = new.management::jsonb
-                    FROM ROWS FROM (unnest({IDS}), jsonb_array_elements_text(%s::jsonb))
-                        new(id, management)
-                    WHERE u.tenant = %s AND u.id = new.id""",
-                [uuid_array(self.texts), texts, view.tenant],
-            )
-            former = subtree.refresh(self._rules)
-        if not is_placing:
-            is_lifting = isinstance(work.request, LiftHoldRequest)
-            tell_of_weakening(work, view, subtree, former, warn=not is_lifting)
+        shelter = None if isinstance(work.request, PlaceHoldRequest) else Shelter(view, self.texts)
+        view.tx.execute(
+            f"""UPDATE units u SET management = new.management::jsonb
+                FROM ROWS FROM (unnest({IDS}), jsonb_array_elements_text(%s::jsonb))
+                    new(id, management)
+                WHERE u.tenant = %s AND u.id = new.id""",
+            [uuid_array(self.texts), texts, view.tenant],
+        )
+        former = subtree.refresh(self._rules)
+        if shelter:
+            tell_of_weakening(work, shelter, subtree, former)
         subtree.drop_former(former)
 
 

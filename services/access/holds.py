@@ -27,6 +27,13 @@ from .settings import AccessSettings
 from .subtree import Subtree
 from .view import UNITS, View, among
 
+_EXTENDED = Finding(
+    "HOLD_EXTENDED",
+    "This descendant has its own hold under this rule. It keeps its owner, and has been made as "
+    "strong as the new one, which applies again if it is lifted.",
+    Severity.INFO,
+)
+
 
 def check_placing(view: View, request: pb.PlaceHoldRequest) -> DeclaredRule:
     """Made when the call comes, and again under the lock."""
@@ -77,6 +84,8 @@ def _place(settings: AccessSettings, work: Work[pb.PlaceHoldRequest], view: View
             reached.add(unit_id)
             if event := redeclaration.declare(unit_id, member.kind, member.management, declare):
                 events.append(event)
+                if unit_id not in selected and _declares(member.management, hold.rule_id):
+                    work.findings.add(replace(_EXTENDED, unit_id=unit_id))
         elif unit_id not in refusing and not reached.isdisjoint(member.parents):
             reached.add(unit_id)
         else:

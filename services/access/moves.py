@@ -21,12 +21,12 @@ from .answers import store_answer, stored_answer
 from .attachment import KIND_NAMES, several_parents
 from .changes import Statuses, attempt, change_and_complete, report_of, selected_ids
 from .graph import PARENTS, lock_graph
-from .hidden_protections import keeping_hidden_protections
 from .lease import Lease
 from .lifecycle import Event, record_events
 from .policies import read_policies
 from .selection import select
 from .settings import AccessSettings
+from .shelter import Shelter
 from .subtree import Subtree
 from .view import View, among
 from .weakening import tell_of_weakening
@@ -89,10 +89,10 @@ def _move(settings: AccessSettings, work: Work[MoveUnitsRequest], view: View) ->
     work.refuse_on_error()
 
     moved = [event.unit_id for event in events]
-    with keeping_hidden_protections(view, moved):
-        subtree = _relink(view, events, added, removed)
-        former = subtree.refresh(view.published.rules)
-    tell_of_weakening(work, view, subtree, former)
+    shelter = Shelter(view, moved)
+    subtree = _relink(view, events, added, removed)
+    former = subtree.refresh(view.published.rules)
+    tell_of_weakening(work, shelter, subtree, former)
     subtree.drop_former(former)
     record_events(view.tx, view.tenant, work.id, "MOVED", events)
     statuses: Statuses = dict.fromkeys(unit_ids, REPORT_STATUS_UNCHANGED)

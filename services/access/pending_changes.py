@@ -1,6 +1,7 @@
-"""Changes that have been accepted and have not ended, as a purge meets them."""
+"""Changes that have been accepted and have not ended, as a purge or a later change meets them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from itertools import takewhile
 from typing import NamedTuple
 
 from chartrier.errors import CallError
@@ -27,6 +28,7 @@ _REQUESTS: dict[str, type[Request]] = {
 class _Change(NamedTuple):
     id: str
     request: Request
+    attempt: int
     is_running: bool
     is_stopping: bool
 
@@ -39,46 +41,43 @@ def lock_acceptance(tx: Transaction, tenant: int, *, shared: bool = False) -> No
     lock(tx, f"acceptance {tenant}", shared=shared)
 
 
-def waiting_moves(tx: Transaction, tenant: int) -> list[str]:
-    return [
-        change.id
-        for change in _unfinished(tx, tenant)
-        if isinstance(change.request, pb.MoveUnitsRequest)
-        and change.is_running
-        and not change.request.dry_run
-    ]
-
-
 class PendingChanges:
-    """Until the transaction ends, no other change is accepted."""
-
-    def __init__(self, tx: Transaction, tenant: int) -> None:
-        lock_acceptance(tx, tenant)
+    def __init__(self, tx: Transaction, tenant: int, changes: list[_Change] | None = None) -> None:
         self._tx, self._tenant = tx, tenant
-        self._changes = _unfinished(tx, tenant)
+        self._changes = _unfinished(tx, tenant) if changes is None else changes
 
-    def bearing_on(self, unit_ids: Collection[str], *, running: bool) -> Iterator[set[str]]:
-        """For each running change, or each stopped one, those of these units that it may protect.
+    def __bool__(self) -> bool:
+        return bool(self._changes)
+
+    def running(self) -> "PendingChanges":
+        return self._protecting(change for change in self._changes if change.is_running)
+
+    def stopped(self) -> "PendingChanges":
+        return self._protecting(change for change in self._changes if not change.is_running)
+
+    def interrupted_before(self, operation_id: str) -> "PendingChanges":
+        """Those that were accepted before this one, and have lost their turn."""
+        earlier = takewhile(lambda change: change.id != operation_id, self._changes)
+        return self._protecting(c for c in earlier if c.attempt > 1 or not c.is_running)
+
+    def moves(self) -> list[str]:
+        return [c.id for c in self._changes if isinstance(c.request, pb.MoveUnitsRequest)]
+
+    def bearing_on(self, unit_ids: Collection[str]) -> Iterator[tuple[str, set[str]]]:
+        """Each change's id, with those of these units that it may protect.
 
         Whatever a change selects may pass something on to its descendants, or bring them into the
         selection of the next change. A unit that it only names must be there, or it would end KO.
         """
-        requests = [
-            change.request
-            for change in self._changes
-            if change.is_running == running
-            and not (change.request.dry_run or isinstance(change.request, pb.LiftHoldRequest))
-        ]
-        if not (requests and unit_ids):
+        if not (self._changes and unit_ids):
             return
         these = ids_sql(unit_ids)
         above = self._ids(ancestors_sql(self._tenant, these))
-        for request in requests:
-            if (tops := self._selected(request, above)) is not None:
-                below = (
-                    self._ids(descendants_towards_sql(self._tenant, tops, these)) if tops else ()
-                )
-                yield {*below, *_named(request)}.intersection(unit_ids)
+        for change in self._changes:
+            if (tops := self._selected(change.request, above)) is not None:
+                query = descendants_towards_sql(self._tenant, tops, these)
+                reached = {*(self._ids(query) if tops else ()), *_named(change.request)}
+                yield change.id, reached.intersection(unit_ids)
 
     def erase_requests_about(self, unit_ids: Collection[str]) -> None:
         """A stopped change keeps its request, whose text must not outlive these units."""
@@ -90,6 +89,11 @@ class PendingChanges:
                        WHERE tenant = %s AND id = %s AND state <> 'COMPLETED'""",
                     [self._tenant, change.id],
                 )
+
+    def _protecting(self, changes: Iterable[_Change]) -> "PendingChanges":
+        real = (change for change in changes if not change.request.dry_run)
+        kept = [change for change in real if not isinstance(change.request, pb.LiftHoldRequest)]
+        return PendingChanges(self._tx, self._tenant, kept)
 
     def _selected(self, request: Request, unit_ids: Collection[str]) -> set[str] | None:
         """None if it names something that is gone already, so that it can only end KO."""
@@ -106,14 +110,13 @@ class PendingChanges:
 def _unfinished(tx: Transaction, tenant: int) -> list[_Change]:
     # The sum keeps the planner to the index of unfinished operations, off the tenant's logbook.
     rows = tx.execute(
-        """SELECT id, kind, request, state = 'RUNNING', state = 'PAUSED' OR wish = 'PAUSE'
-           FROM operations WHERE tenant + 0 = %s AND kind = ANY(%s) AND state <> 'COMPLETED'""",
+        """SELECT id, kind, request, attempt, state = 'RUNNING',
+                  (state = 'PAUSED' OR wish = 'PAUSE') IS TRUE
+           FROM operations WHERE tenant + 0 = %s AND kind = ANY(%s) AND state <> 'COMPLETED'
+           ORDER BY create_time""",
         [tenant, list(_REQUESTS)],
     )
-    return [
-        _Change(operation_id, _REQUESTS[kind].FromString(stored), is_running, bool(is_stopping))
-        for operation_id, kind, stored, is_running, is_stopping in rows
-    ]
+    return [_Change(key, _REQUESTS[kind].FromString(raw), *rest) for key, kind, raw, *rest in rows]
 
 
 def _named(request: Request) -> Iterator[str]:

@@ -12,7 +12,7 @@ from chartrier.runtime.database import ANY_ID, Transaction, uuid_array
 from .answers import store_answer, stored_answer
 from .fence import pass_fence
 from .graph import children_of, lock_graph
-from .pending_changes import PendingChanges
+from .pending_changes import PendingChanges, lock_acceptance
 from .policies import drop_unused
 from .register import Volume, forget_emptied, record_line
 from .view import View
@@ -35,10 +35,11 @@ def purge(tx: Transaction, call: Call, request: PurgeRequest) -> PurgeResponse:
         return PurgeResponse.FromString(stored)
 
     judged_on = _policies_judged(request.condemned)
+    lock_acceptance(tx, tenant)
     pending = PendingChanges(tx, tenant)
-    if any(pending.bearing_on(judged_on, running=True)):
+    if any(units for _, units in pending.running().bearing_on(judged_on)):
         return PurgeResponse(must_wait=True)
-    awaited = set[str]().union(*pending.bearing_on(judged_on, running=False))
+    awaited = {unit for _, units in pending.stopped().bearing_on(judged_on) for unit in units}
     view = View(tx, call)
     same_basis = view.published.basis_version == request.basis_version
     unit_ids = uuid_array(sorted(judged_on))

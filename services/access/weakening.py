@@ -8,8 +8,10 @@ from chartrier.retention.weakening import Weakening, weakening
 from chartrier.runtime.findings import Finding, Severity
 from chartrier.runtime.runs import in_runs
 from chartrier.runtime.work import Work
+from chartrier.v1.access_pb2 import LiftHoldRequest
 
 from .policies import RUN_SIZE, read_policies
+from .shelter import Shelter
 from .subtree import Subtree
 from .view import View
 
@@ -17,13 +19,21 @@ _NOTHING = Weakening((), False, False)
 
 
 def tell_of_weakening(
-    work: Work[Any], view: View, subtree: Subtree, former: dict[str, str], *, warn: bool = True
+    work: Work[Any], shelter: Shelter, subtree: Subtree, former: dict[str, str]
 ) -> None:
     """`former` gives the policy that each unit had, where it has changed.
 
     Units that the contract hides are in no count, and share one warning that names none.
     """
-    for lost, unit_ids in _by_weakening(view, subtree, former).items():
+    view, warn = shelter.view, not isinstance(work.request, LiftHoldRequest)
+    losses = _losses(view, subtree, former)
+    for unit_id, rule_ids in shelter.holds_left().items():
+        lost = losses.get(unit_id, _NOTHING)
+        losses[unit_id] = lost._replace(holds_left=tuple(sorted({*lost.holds_left, *rule_ids})))
+    by_loss = defaultdict(list)
+    for unit_id, lost in losses.items():
+        by_loss[lost].append(unit_id)
+    for lost, unit_ids in by_loss.items():
         shown = view.visible(unit_ids)
         names = ("units_leaving_hold", "units_losing_authorization", "units_falling_due")
         for name, applies in zip(names, lost, strict=True):
@@ -33,20 +43,18 @@ def tell_of_weakening(
             work.findings.add(*_warnings(lost, unit_id))
 
 
-def _by_weakening(
-    view: View, subtree: Subtree, former: dict[str, str]
-) -> dict[Weakening, list[str]]:
+def _losses(view: View, subtree: Subtree, former: dict[str, str]) -> dict[str, Weakening]:
     by_change = defaultdict(list)
     for unit_id, policy_id in former.items():
         by_change[policy_id, subtree.members[unit_id].policy_id].append(unit_id)
-    rules, weakened = view.published.rules, defaultdict[Weakening, list[str]](list)
+    rules, losses = view.published.rules, dict[str, Weakening]()
     for run in in_runs(by_change, RUN_SIZE):
         policies = read_policies(view.tx, view.tenant, (each for pair in run for each in pair))
         for before, after in run:
             lost = weakening(view.today, policies[before], rules, policies[after], rules)
             if lost != _NOTHING:
-                weakened[lost] += by_change[before, after]
-    return weakened
+                losses |= dict.fromkeys(by_change[before, after], lost)
+    return losses
 
 
 def _warnings(lost: Weakening, unit_id: str) -> Iterator[Finding]:

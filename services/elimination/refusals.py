@@ -1,10 +1,14 @@
 """A refused unit goes only under a later, approved request, whatever has changed in between."""
 
 from chartrier.client.connection import Connection
-from chartrier.ids import pack, split, unpack
+from chartrier.ids import split, unpack
+from chartrier.internal.v1.disposal_pb2 import ReadChildrenFirstRequest
+from chartrier.runtime.calls import Call
 from chartrier.runtime.database import ANY_ID, Database, Transaction, uuid_array
+from chartrier.v1.selection_pb2 import Selection, Subtree
 
 from .lock import Claim
+from .selections import disposal_for
 from .standings import Standing, standings_of
 
 _IDS_A_QUERY = 10_000
@@ -26,6 +30,10 @@ class Refusals:
                     self._whole_lists.append(key)
                 elif act.refuses_lines and not approval.overrules(standing, act):
                     self._in_part[act.id] = key
+
+    @property
+    def any_binds(self) -> bool:
+        return bool(self._whole_lists or self._in_part)
 
     def among(self, tx: Transaction, packed: bytes) -> set[bytes]:
         refused = self._listed(tx, packed, self._whole_lists)
@@ -59,9 +67,15 @@ class Refusals:
         return found
 
 
-def was_refused(database: Database, tenant: int, unit_id: str) -> bool:
+def refused_under(database: Database, peers: Connection, call: Call, unit_id: str) -> list[str]:
+    """Of a unit and the descendants that the caller sees."""
     with database.snapshot() as tx:
-        return bool(Refusals(tx, tenant).among(tx, pack([unit_id])))
+        refusals = Refusals(tx, call.tenant)
+    asked = ReadChildrenFirstRequest(selection=Selection(subtrees=[Subtree(unit_id=unit_id)]))
+    runs = disposal_for(peers, call).ReadChildrenFirst(asked) if refusals.any_binds else ()
+    packed = b"".join(run.packed_unit_ids for run in runs)
+    with database.snapshot() as tx:
+        return unpack(b"".join(sorted(refusals.among(tx, packed))))
 
 
 def recall_purges(database: Database, peers: Connection, tenant: int) -> None:

@@ -20,7 +20,7 @@ from .forecast import forecast
 from .lock import lock_as_seen_by
 from .mandate import Mandate
 from .preview import preview
-from .refusals import was_refused
+from .refusals import refused_under
 from .selections import analysis_subject, appraisal_for, check_selection
 from .settings import EliminationSettings
 from .why import explain
@@ -69,8 +69,8 @@ class EliminationServicer(EliminationServiceServicer):
     def ExplainUnit(self, request: pb.ExplainUnitRequest, _: Context) -> pb.ExplainUnitResponse:
         call, day, words = current_call(), _day(request.date), words_in(request.language)
         access = appraisal_for(self._runtime.peers, call)
-        is_refused = partial(was_refused, self._runtime.database, call.tenant)
-        return explain(access, request.unit_id, day, words, is_refused)
+        refused = partial(refused_under, self._runtime.database, self._runtime.peers, call)
+        return explain(access, request.unit_id, day, words, refused)
 
     def Forecast(self, request: pb.ForecastRequest, _: Context) -> pb.ForecastResponse:
         access = appraisal_for(self._runtime.peers, current_call())

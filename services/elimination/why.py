@@ -5,7 +5,7 @@ from datetime import date
 
 import orjson
 
-from chartrier.ids import split
+from chartrier.ids import pack, split
 from chartrier.internal.v1.appraisal_pb2 import (
     Ancestor,
     Descendants,
@@ -54,7 +54,7 @@ def explain(
     given_id: str,
     day: date,
     words: wording.Words,
-    is_refused: Callable[[str], bool],
+    refused_under: Callable[[str], list[str]],
 ) -> pb.ExplainUnitResponse:
     responses = access.ReadFamily(ReadFamilyRequest(unit_id=given_id))
     first = next(responses)
@@ -83,15 +83,15 @@ def explain(
     links = (r for r in verdict.reasons if r.type is ReasonType.ACCESS_LINK_INCONSISTENCY)
     obstacles += map(teller.of_link, links)
     if below.staying:
-        examples = DescribeUnitsRequest(packed_unit_ids=b"".join(below.examples))
-        named = [
-            UnitReference(id=u.id, title=u.title) for u in access.DescribeUnits(examples).units
-        ]
-        obstacles.append(teller.of_descendants(below, named))
+        obstacles.append(teller.of_descendants(below, _named(access, b"".join(below.examples))))
     if below.some_hidden:
         obstacles.append(teller.told("HIDDEN_DESCENDANTS"))
     earliest = max(earliest_day(policy, bench.rules), below.earliest)
-    if is_refused(unit_id):
+    refused = refused_under(unit_id)
+    if others := [each for each in refused if each != unit_id]:
+        named = _named(access, pack(others[:_DESCENDANTS_NAMED]))
+        obstacles.append(teller.of_refused_descendants(len(others), named))
+    if unit_id in refused:
         obstacles.append(teller.told("REFUSED"))
     elif earliest != NEVER and bench.needs_approval(policy):
         obstacles.append(teller.told("APPROVAL"))
@@ -103,7 +103,7 @@ def explain(
         destroyable=_has_come(earliest, day),
         # Only an empty holding unit has no first day.
         earliest_date=str(day) if earliest == date.min else _iso(earliest),
-        summary=teller.summary(verdict.status, day, earliest, below.count),
+        summary=teller.summary(verdict.status, day, earliest, below.count, bool(refused)),
         obstacles=obstacles,
     )
 
@@ -113,8 +113,12 @@ class _Teller:
         self._unit_id, self._family, self._words = unit_id, family, words
         self._phrases: dict[str, str] = words["why"]
 
-    def summary(self, status: str, day: date, earliest: date, descendants: int) -> str:
+    def summary(
+        self, status: str, day: date, earliest: date, descendants: int, is_refused: bool
+    ) -> str:
         phrases, on = self._phrases, wording.day(self._words, day)
+        if is_refused and _has_come(earliest, day):
+            return phrases["refused"].format(day=on)
         if _has_come(earliest, day):
             count = wording.number(self._words, descendants)
             return phrases["can_go_together" if descendants else "can_go"].format(
@@ -166,6 +170,12 @@ class _Teller:
         told.descendants.extend(named)
         return told
 
+    def of_refused_descendants(self, count: int, named: list[UnitReference]) -> pb.Obstacle:
+        told = self.told("REFUSED", "REFUSED_BELOW", count=wording.number(self._words, count))
+        told.descendant_count = count
+        told.descendants.extend(named)
+        return told
+
     def told(self, kind: str, variant: str = "", **values: str) -> pb.Obstacle:
         message, remedy = self._words["obstacles"][variant or str(kind)]
         return pb.Obstacle(
@@ -184,6 +194,11 @@ class _Teller:
         if unit := self.reference(unit_id):
             return self._phrases["named_unit"].format(title=unit.title)
         return self._phrases["hidden_unit"]
+
+
+def _named(access: AppraisalServiceStub, packed: bytes) -> list[UnitReference]:
+    units = access.DescribeUnits(DescribeUnitsRequest(packed_unit_ids=packed)).units
+    return [UnitReference(id=unit.id, title=unit.title) for unit in units]
 
 
 def _node(ancestor: Ancestor) -> Node:

@@ -2,11 +2,12 @@
 
 import pytest
 
+from chartrier.retention.rules import Category
 from chartrier.v1.access_pb2 import ListHoldsRequest
 from chartrier.v1.operation_pb2 import OUTCOME_KO, OUTCOME_OK, OUTCOME_WARNING
 from chartrier.v1.selection_pb2 import Selection
 from tests.support.archive import codes
-from tests.support.units import blocks, due, unit
+from tests.support.units import blocks, due, prevents, rule, unit
 
 
 @pytest.fixture
@@ -63,3 +64,14 @@ def test_the_caller_can_ask_for_every_owner(archive, cli):
 def test_a_unit_named_by_its_id_is_meant(archive):
     assert archive.lift("Series", "Taxed").outcome == OUTCOME_OK
     assert holders(archive) == {"Blocking"}
+
+
+def test_a_covered_descendant_stays_held_once_its_own_hold_is_lifted(archive):
+    own = rule("HOL-OPEN", owner="Police")
+    archive.ingest(unit("Top", due(2010), unit("Aloof", own, prevents(Category.HOLD))))
+
+    placed = archive.hold("Top", terms={"owner": "Judge"}, cover_descendants=True)
+    archive.lift("Aloof")
+
+    assert (placed.outcome, codes(placed)) == (OUTCOME_OK, {"HOLD_EXTENDED"})
+    assert archive.eliminate("Aloof") == {"Aloof": "GLOBAL_STATUS_CONFLICT"}

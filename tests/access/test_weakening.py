@@ -60,6 +60,25 @@ def test_a_hold_that_is_made_longer_is_not_left(archive):
     assert (codes(later), codes(sooner)) == (set(), {"HOLD_LEFT"})
 
 
+@pytest.mark.parametrize(
+    "change",
+    [{"management": {"prevent_inheritance": [HOLD["category"]]}}, {"source": "Box", "to": "Out"}],
+)
+def test_a_units_own_hold_does_not_hide_the_loss_of_another_owners(archive, change):
+    archive.hold("File", terms={"owner": "Police"})
+
+    done = (archive.move if "to" in change else archive.edit)("File", **change)
+
+    assert ("HOLD_LEFT" in codes(done), taken(done)[0]) == (True, 2)
+
+
+def test_a_move_between_two_units_under_one_hold_leaves_none(archive):
+    archive.hold("Box", "Out", rule="HOL-OTHER")
+    archive.lift("Series")
+
+    assert taken(archive.move("File", source="Box", to="Out"))[0] == 0
+
+
 def test_a_referential_change_counts_and_warns(archive):
     archive.hold("Out", rule="HOL-1")
     set_settings(archive, approval="APPROVAL_MODE_ALWAYS")
@@ -108,10 +127,9 @@ def test_what_a_hidden_unit_declares_cannot_be_undone(archive, clerk, dry_run):
 def test_nor_by_copying_it_first(clerk):
     clerk.edit("File", management=set_authorization("true"))
     clerk.hold("File")
-    clerk.edit("File", management={"block_rules": [HOLD]})
 
     assert is_turned_away(clerk.edit("File", management=set_authorization("false"), check=False))
-    assert is_turned_away(clerk.lift("File", check=False))
+    assert is_turned_away(clerk.edit("File", management={"block_rules": [HOLD]}, check=False))
     assert is_turned_away(clerk.move("File", source="Box", to="Out", check=False))
 
 

@@ -76,14 +76,55 @@ def test_it_does_not_wait_for_a_change_to_other_units(archive, sql):
 
 @pytest.mark.parametrize("change", CHANGES)
 def test_what_a_paused_change_bears_on_stays(archive, sql, change):
-    with jobs_held_back(archive, sql):
-        paused = ask(archive.client, "Pause", CHANGES[change](archive).operation)
-    assert archive.client.wait(paused).state == OPERATION_STATE_PAUSED
+    paused = paused_change(archive, sql, lambda: CHANGES[change](archive))
+    assert paused.state == OPERATION_STATE_PAUSED
 
     report = archive.eliminate("Series", "File", "Other")
 
     assert report == {"Series": "CHANGE_PENDING", "File": "CHANGE_PENDING", "Other": "DELETED"}
     assert archive.client.wait(ask(archive.client, "Resume", paused)).outcome == OUTCOME_OK
+
+
+def paused_change(archive, sql, start):
+    with jobs_held_back(archive, sql):
+        paused = ask(archive.client, "Pause", start().operation)
+    return archive.client.wait(paused)
+
+
+def test_no_later_change_takes_a_unit_away_from_a_paused_hold(archive, sql):
+    paused = paused_change(archive, sql, lambda: CHANGES["hold by words"](archive))
+
+    moved = archive.move("File", source="Series", to="Other", check=False)
+    renamed = archive.edit("Series", content={"Title": "Renamed"}, check=False)
+
+    assert [(codes(each), each.findings[0].place.value) for each in (moved, renamed)] == [
+        ({"CHANGE_PENDING"}, paused.id)
+    ] * 2
+    archive.hold("File", rule="HOL-OTHER")
+    archive.edit("Other", content={"Tag": "Unrelated"})
+    archive.client.wait(ask(archive.client, "Cancel", paused))
+    archive.move("File", source="Series", to="Other")
+
+
+def test_a_paused_lift_does_not_take_a_hold_that_came_after_it(archive, sql):
+    archive.hold("Series")
+    lift = pb.LiftHoldRequest(selection=archive.subtree("Series"), rule_id="HOL-OPEN")
+    paused = paused_change(archive, sql, lambda: archive.client.access.LiftHold(lift))
+    archive.hold("File")
+
+    assert codes(archive.client.wait(ask(archive.client, "Resume", paused))) == {"OVERTAKEN"}
+
+
+def test_changes_run_in_the_order_in_which_they_were_accepted(archive, sql):
+    edits = [pb.EditUnitsRequest(selection=archive.select("File")) for _ in range(8)]
+    with jobs_held_back(archive, sql):
+        for number, edit in enumerate(edits):
+            edit.content.update({"Description": str(number)})
+        queued = [archive.client.access.EditUnits(edit).operation for edit in edits]
+
+    ends = [archive.done(each).end_time.ToDatetime() for each in queued]
+
+    assert ends == sorted(ends)
 
 
 def test_a_unit_that_a_change_only_names_is_there_when_it_runs(archive, sql):

@@ -52,14 +52,14 @@ def test_a_paused_dry_run_forgets_what_it_said_of_a_destroyed_unit(archive, stal
 
 def test_a_paused_edit_that_quotes_no_destroyed_unit_goes_on(archive, stalls):
     archive.ingest(unit("Dreyfus", due(2010)), unit("Other"))
-    described = paused_edit(archive, stalls, {"Tag": "x"}, selection=archive.select("Other"))
     managed = paused_edit(
         archive, stalls, selection={"all": True}, management=FLAGGED, dry_run=True
     )
+    described = paused_edit(archive, stalls, {"Tag": "x"}, selection=archive.select("Other"))
 
     archive.eliminate("Dreyfus")
 
-    for paused in (described, managed):
+    for paused in (managed, described):
         ended = archive.client.wait(ask(archive.client, "Resume", paused))
         assert (ended.outcome, ended.counts["updated"]) == (OUTCOME_OK, 1)
 

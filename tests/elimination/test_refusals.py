@@ -42,8 +42,11 @@ def test_a_refused_unit_stays_on_default_settings(archive, party):
         "Folder": "NON_DESTROYABLE_HAS_CHILD_UNITS",
         "Unlisted": "DELETED",
     }
-    why = archive.client.elimination.ExplainUnit(ExplainUnitRequest(unit_id=archive.id("Refused")))
-    assert [obstacle.type for obstacle in why.obstacles] == [OBSTACLE_TYPE_REFUSED]
+    for title, below in (("Refused", []), ("Folder", ["Refused"])):
+        why = archive.client.elimination.ExplainUnit(ExplainUnitRequest(unit_id=archive.id(title)))
+        (obstacle,) = why.obstacles
+        assert (obstacle.type, "a refusal keeps it" in why.summary) == (OBSTACLE_TYPE_REFUSED, True)
+        assert [each.title for each in obstacle.descendants] == below
 
 
 def test_no_edit_move_or_setting_gets_round_a_refusal(archive):

@@ -9,6 +9,7 @@ why:
   KEEP: On {day} this unit must be kept.
   CONFLICT: On {day} this unit is due, but a conflict keeps it.
   DESTROY: On {day} this unit is due, but it cannot go before its descendants.
+  refused: On {day} this unit is due, but a refusal keeps it.
   earliest: The earliest day it could go is {day}.
   never: As things stand it will never go.
   this_unit: this unit
@@ -64,6 +65,9 @@ obstacles:
   REFUSED:
     - The destruction of this unit has been refused.
     - It can go only under a later request that every party has approved.
+  REFUSED_BELOW:
+    - "Descendants whose destruction has been refused: {count}."
+    - They can go only under a later request that every party has approved.
 
 document:
   list: Destruction list

@@ -9,6 +9,7 @@ why:
   KEEP: Au {day}, cette unité est à conserver.
   CONFLICT: Au {day}, cette unité est échue, mais un conflit empêche son élimination.
   DESTROY: Au {day}, cette unité est échue, mais ne peut être éliminée avant sa descendance.
+  refused: Au {day}, cette unité est échue, mais un refus de visa la retient.
   earliest: Elle pourra être éliminée au plus tôt le {day}.
   never: En l’état, elle ne sera jamais éliminable.
   this_unit: cette unité
@@ -63,6 +64,9 @@ obstacles:
   REFUSED:
     - L’élimination de cette unité a été refusée.
     - Elle ne peut être éliminée qu’au titre d’une demande ultérieure, visée par toutes les parties.
+  REFUSED_BELOW:
+    - "Unités descendantes dont l’élimination a été refusée\u00a0: {count}."
+    - Elles ne peuvent être éliminées qu’au titre d’une demande ultérieure, visée par toutes les parties.
 
 document:
   list: Bordereau d’élimination

@@ -96,7 +96,9 @@ def get(terminal: Connected, named: Request) -> None:
     terminal.table(headings, [*shares, ("control authority", *whole)])
     for other in request.other_agencies:
         units = units_in_words(other.units)
-        terminal.say(f"{other.originating_agency} also has a say in {units} that it does not own.")
+        terminal.say(
+            f"{other.originating_agency} has a say in {units} of others, and does not sign."
+        )
     for destruction in request.destructions:
         terminal.say(f"Destroyed by {destruction.operation_id}: {destruction.units:,}")
 

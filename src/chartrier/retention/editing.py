@@ -59,6 +59,7 @@ def covered_by(management: Management, hold: DeclaredRule, rules: Rules) -> Mana
     """The block of a unit that would escape a hold from above, made to honour it.
 
     One that declares the same rule keeps its owner and reason, and never ends sooner than before.
+    It stops blocking the rule too, or lifting its own hold would free it from both.
     """
     own = next((rule for rule in management.rules if rule.rule_id == hold.rule_id), None)
     if own is None:
@@ -68,7 +69,6 @@ def covered_by(management: Management, hold: DeclaredRule, rules: Rules) -> Mana
         end_date=longest.hold.end_date,
         prevent_rearrangement=hold.hold.prevent_rearrangement or own.hold.prevent_rearrangement,
     )
-    extended = own._replace(start_date=longest.start_date, hold=terms)
-    if extended == own:
-        return management
-    return Edit(remove=(BlockedRule(*own[:2]),), add=(extended,)).apply(management)
+    extended, named = own._replace(start_date=longest.start_date, hold=terms), BlockedRule(*own[:2])
+    opened = Edit(unblock=(named,), allow=frozenset([own.category])).apply(management)
+    return opened if extended == own else Edit(remove=(named,), add=(extended,)).apply(opened)

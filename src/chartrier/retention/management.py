@@ -121,7 +121,11 @@ class Management:
         for own in self.rules:
             if own[:2] == named:
                 return False
-        return rule.category not in self.prevented and named not in self.blocked
+        return not self.blocks(rule)
+
+    def blocks(self, rule: DeclaredRule) -> bool:
+        """It would be kept out even if the unit did not declare the same rule."""
+        return rule.category in self.prevented or rule[:2] in self.blocked
 
     def lets_property_in(self, stated: Property) -> bool:
         """A property from above is kept out by prevention, or by one of the same name."""

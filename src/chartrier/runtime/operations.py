@@ -126,7 +126,7 @@ class Operations:
             TASK,
             queue=queue,
             lock=f"tenant {tenant}" if procedure.one_at_a_time else None,
-            priority=_fair_priority(tx, queue, tenant),
+            priority=_priority(tx, queue, tenant, attempt),
             connection=tx,
         )
         job_id = job.defer(tenant=tenant, operation_id=operation_id, attempt=attempt)
@@ -164,17 +164,22 @@ def _subjects(call: Call, subjects: Mapping[str, str]) -> Jsonb:
     return Jsonb({**subjects, **({"application": call.application} if call.application else {})})
 
 
-def _fair_priority(tx: Transaction, queue: str, tenant: int) -> int:
-    """Tenants take turns: a job goes one rank behind its tenant's last, or else in the first."""
-    (priority,) = one(
+def _priority(tx: Transaction, queue: str, tenant: int, attempt: int) -> int:
+    """Tenants take turns: a job goes one rank behind its tenant's last, or else in the first.
+
+    An operation that has already had its turn goes on ahead of them all.
+    """
+    first, own_last = one(
         tx.execute(
-            """SELECT coalesce(min(priority) FILTER (WHERE args -> 'tenant' = to_jsonb(%s)) - 1,
-                               max(priority), 0)
+            """SELECT coalesce(max(priority), 0),
+                      min(priority) FILTER (WHERE args -> 'tenant' = to_jsonb(%s))
                FROM procrastinate_jobs WHERE queue_name = %s AND status = 'todo'""",
             [tenant, queue],
         )
     )
-    return int(priority)
+    if attempt > 1:
+        return int(first) + 1
+    return int(first if own_last is None else own_last - 1)
 
 
 def _first_with(tx: Transaction, tenant: int, request_id: str, asked: bytes) -> str:

@@ -51,7 +51,7 @@ class _ObstacleTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Obstacle
     """Descendants that the access contract hides must be kept."""
     OBSTACLE_TYPE_APPROVAL: _ObstacleType.ValueType  # 13
     OBSTACLE_TYPE_REFUSED: _ObstacleType.ValueType  # 14
-    """Its destruction was refused, so it can go only under a later, approved request."""
+    """Its destruction or a descendant's was refused, so it can go only under a later, approved request."""
 
 class ObstacleType(_ObstacleType, metaclass=_ObstacleTypeEnumTypeWrapper): ...
 
@@ -76,7 +76,7 @@ OBSTACLE_TYPE_HIDDEN_DESCENDANTS: ObstacleType.ValueType  # 12
 """Descendants that the access contract hides must be kept."""
 OBSTACLE_TYPE_APPROVAL: ObstacleType.ValueType  # 13
 OBSTACLE_TYPE_REFUSED: ObstacleType.ValueType  # 14
-"""Its destruction was refused, so it can go only under a later, approved request."""
+"""Its destruction or a descendant's was refused, so it can go only under a later, approved request."""
 Global___ObstacleType: _TypeAlias = ObstacleType  # noqa: Y015
 
 class _Outlook:

@@ -53,6 +53,9 @@ code:
   HOLD_ESCAPED: Descendants escape the hold
   NO_SUCH_HOLD: No selected unit declares this hold
   HOLD_KEPT: Another owner’s hold stays
+  HOLD_EXTENDED: A descendant’s own hold has been strengthened
+  CHANGE_PENDING: An earlier operation on these units has not ended
+  OVERTAKEN: These units have changed since the lift was asked for
   AUTHORIZATION_LOST: An approval is no longer needed
   HIDDEN_PROTECTION: A protection comes from a unit that you cannot see
   RECLASSIFICATION: A unit of a filing plan has several parents

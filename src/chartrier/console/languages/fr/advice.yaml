@@ -79,6 +79,7 @@ advice:
     une règle de gel peut ne pas avoir de durée.
   INVALID_FIELD RuleMeasurement: Écrivez DAY, MONTH ou YEAR (ou jours, mois, ans).
   UNKNOWN_FIELD: Il est ignoré. S’il devait être lu, vérifiez l’orthographe de son nom.
+  UNKNOWN_FIELD ERROR: Il ressemble à un champ qui porte sur des règles. Corrigez son nom.
   UNKNOWN_REFERENCE: Corrigez l’identifiant, ou faites d’abord entrer cet élément.
   DUPLICATE_ID: Ne gardez qu’un élément sous cet identifiant, ou choisissez-en un autre.
   ID_GENERATED: Le fichier n’en donnait pas.
@@ -112,6 +113,9 @@ advice:
     descendance » sert à les couvrir.
   NO_SUCH_HOLD: Un gel hérité se lève sur l’unité qui le déclare.
   HOLD_KEPT: Il revient à son demandeur de dire quand il prend fin.
+  HOLD_EXTENDED: Il garde son demandeur, et dure au moins autant que le nouveau.
+  CHANGE_PENDING: Reprenez-la ou annulez-la, puis recommencez.
+  OVERTAKEN: Examinez leurs gels, puis redemandez la levée.
   AUTHORIZATION_LOST: Ces unités peuvent désormais être détruites sans visa. Vérifiez que c’est
     voulu.
   HIDDEN_PROTECTION: Seule une personne qui voit cette unité peut revenir sur son gel ou sur son

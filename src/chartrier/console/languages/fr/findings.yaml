@@ -53,6 +53,9 @@ code:
   HOLD_ESCAPED: Des unités descendantes échappent au gel
   NO_SUCH_HOLD: Aucune unité sélectionnée ne déclare ce gel
   HOLD_KEPT: Le gel d’un autre demandeur est maintenu
+  HOLD_EXTENDED: Le gel propre d’une unité descendante a été renforcé
+  CHANGE_PENDING: Une opération antérieure sur ces unités n’est pas terminée
+  OVERTAKEN: Ces unités ont changé depuis la demande de levée
   AUTHORIZATION_LOST: Le visa n’est plus exigé
   HIDDEN_PROTECTION: Une protection vient d’une unité que vous ne voyez pas
   RECLASSIFICATION: Une unité de plan de classement a plusieurs parents
