@@ -29,14 +29,15 @@ from .search import read_units, search
 from .selection import refuse_unknown_fields, select
 from .settings import AccessSettings
 from .spreadsheet import Spreadsheet
+from .store.custodian import Custodian
 from .unit_rules import list_unit_rules, rules_of
 from .view import View, viewing
 
 
 class AccessServicer(AccessServiceServicer):
-    def __init__(self, runtime: Runtime[AccessSettings]) -> None:
+    def __init__(self, runtime: Runtime[AccessSettings], custodian: Custodian) -> None:
         self._database, self._store = runtime.database, runtime.store
-        self._operations = runtime.operations
+        self._operations, self._custodian = runtime.operations, custodian
         settings = runtime.settings
         changes: dict[operation.OperationKind.ValueType, tuple[Any, Any]] = {
             operation.OPERATION_KIND_EDIT: (
@@ -166,12 +167,13 @@ class AccessServicer(AccessServiceServicer):
             check(View(tx, call), request)
             refuse_unknown_fields(request, "request")
 
-        return self._operations.start(
-            call,
-            kind,
-            request,
-            request_id=request.request_id,
-            dry_run=request.dry_run,
-            subjects=subjects,
-            prepare=prepare,
-        )
+        with self._custodian.changing():
+            return self._operations.start(
+                call,
+                kind,
+                request,
+                request_id=request.request_id,
+                dry_run=request.dry_run,
+                subjects=subjects,
+                prepare=prepare,
+            )

@@ -1,5 +1,6 @@
 """Takes the files of purged objects out of the store."""
 
+from chartrier.errors import unavailable
 from chartrier.runtime.database import ANY_ID, Database, one, uuid_array
 from chartrier.runtime.store import ObjectStore, object_key
 
@@ -20,13 +21,26 @@ def remove_objects(database: Database, store: ObjectStore, tenant: int, operatio
         object_ids = [object_id for (object_id,) in rows]
     if not object_ids:
         return 0
-    store.remove([object_key(tenant, object_id) for object_id in object_ids])
+    keys = [object_key(tenant, object_id) for object_id in object_ids]
+    _require_folders(store, keys)
+    store.remove(keys)
     with database.transaction() as tx:
         tx.execute(
             f"DELETE FROM {queue} AND object_id = {ANY_ID}",
             [tenant, operation_id, uuid_array(object_ids)],
         )
         return int(one(tx.execute(f"SELECT count(*) FROM {queue}", [tenant, operation_id]))[0])
+
+
+def _require_folders(store: ObjectStore, keys: list[str]) -> None:
+    """No removal takes a folder. If one has gone, its files are elsewhere, and not destroyed."""
+    folders = {(store.folder / key).parent for key in keys} if store.folder else set()
+    if missing := [folder for folder in folders if not folder.is_dir()]:
+        store.require_present()
+        raise unavailable(
+            f"The folder {min(missing)} is missing, so its files cannot be removed. Put it back, "
+            "or make an empty one if they no longer exist."
+        )
 
 
 def drain_removals(database: Database, store: ObjectStore) -> None:

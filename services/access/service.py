@@ -31,7 +31,7 @@ def assemble(runtime: Runtime[AccessSettings]) -> None:
     store = StoreServicer(runtime, custodian.custody)
     runtime.serve(custody_pb2.DESCRIPTOR.services_by_name["CustodyService"], store)
     for contract, servicer in (
-        (access_pb2, AccessServicer(runtime)),
+        (access_pb2, AccessServicer(runtime, custodian)),
         (register_pb2, RegisterServicer(runtime)),
         (store_pb2, store),
         (deposit_pb2, DepositServicer(runtime, custodian)),

@@ -2,7 +2,8 @@
 
 from chartrier.client.connection import Connection
 from chartrier.ids import split, unpack
-from chartrier.internal.v1.disposal_pb2 import ReadChildrenFirstRequest
+from chartrier.internal.v1.disposal_pb2 import AdvanceFenceRequest, ReadChildrenFirstRequest
+from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
 from chartrier.runtime.calls import Call
 from chartrier.runtime.database import ANY_ID, Database, Transaction, uuid_array
 from chartrier.v1.selection_pb2 import Selection, Subtree
@@ -79,12 +80,16 @@ def refused_under(database: Database, peers: Connection, call: Call, unit_id: st
 
 
 def recall_purges(database: Database, peers: Connection, tenant: int) -> None:
-    """Shuts out the purges that were judged before a refusal came. Their units are judged again."""
+    """Shuts out the purges that were judged before a refusal came. Their units are judged again.
+
+    Access hears of it even if there are none, so that it leaves behind the copies that lack it.
+    """
     with database.transaction() as tx:
         unfinished = tx.execute(
             """SELECT id FROM operations
                WHERE tenant = %s AND kind = 'ELIMINATION' AND state <> 'COMPLETED'""",
             [tenant],
         ).fetchall()
+    peers.stub(DisposalServiceStub, "access").AdvanceFence(AdvanceFenceRequest(token=0))
     for (operation_id,) in unfinished:
         Claim(peers, database.transaction, tenant, operation_id, "ELIMINATION").fence_out()

@@ -193,7 +193,7 @@ def test_a_plan_deeper_than_the_call_stack_is_packed(pack, plan):
 @pytest.mark.parametrize("heading", ["DUA", "Sort final", "Règle", "Management.HoldRule.Rule"])
 def test_a_column_about_retention_is_never_dropped(pack, tmp_path, heading):
     table = tmp_path / "plan.csv"
-    table.write_text(f"nom;cote;serie;Graduation;{heading}\nPlan;;RH.;x;50\n", encoding="utf-8")
+    table.write_text(f"nom;cote;serie;Graduation;{heading}\nPlan;RH.;;x;50\n", encoding="utf-8")
 
     packed = pack(table, "--skip-faulty")
 

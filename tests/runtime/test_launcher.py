@@ -67,7 +67,7 @@ def test_a_second_launcher_on_one_folder_is_refused(platform):
 
     assert (done.returncode, done.stderr) == (
         1,
-        f"chartrier: Another Chartrier is running on {platform.folder}.\n",
+        f"chartrier: Another Chartrier is running on {platform.folder}, or is still stopping.\n",
     )
 
 

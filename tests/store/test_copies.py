@@ -12,6 +12,7 @@ from chartrier.local.postgres import Postgres, binaries
 from chartrier.runtime.database import lock
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION, CUSTODY_CLAIMED, CUSTODY_HELD
+from tests.elimination.procedure import AUTHORITY, decide, request_destruction
 from tests.support.archive import ask, codes
 from tests.support.commands import run_command
 from tests.support.copies import (
@@ -166,8 +167,8 @@ def base_backup(platform, folder, *options):
     folder.mkdir()
     quickly = ["--checkpoint=fast", "--no-sync", "--dbname", platform.postgres.url]
     run(binaries() / "pg_basebackup", "--pgdata", folder / "postgres", *quickly, *options)
-    # The embedded server keeps its socket among its data.
-    (folder / "postgres/.s.PGSQL.5432.lock").unlink()
+    # The embedded server keeps its socket among its data, if that path is short enough.
+    (folder / "postgres/.s.PGSQL.5432.lock").unlink(missing_ok=True)
     return {"CHARTRIER_STORE_URL": str(platform.folder / "store"), **NO_WITNESS}
 
 
@@ -233,3 +234,20 @@ def test_a_standby_that_is_up_to_date_takes_over_by_itself(tmp_path):
 
     with running(tmp_path / "standby", **settings) as (_, promoted):
         assert promoted.eliminate() == {"Due": "DELETED", "Disputed": "GLOBAL_STATUS_CONFLICT"}
+
+
+@pytest.mark.production
+@pytest.mark.parametrize("protection", ["hold", "refusal"])
+def test_a_copy_is_behind_as_soon_as_a_protection_is_acknowledged(tmp_path, protection):
+    with running(tmp_path / "live", **NO_WITNESS) as (platform, live):
+        fill(live)
+        request = request_destruction(live)
+        settings = base_backup(platform, tmp_path / "copy")
+        if protection == "hold":
+            live.hold("Disputed")
+        else:
+            decide(live, request, AUTHORITY, approved=False)
+        crash(platform)
+
+    with running(tmp_path / "copy", **settings) as (_, copy):
+        assert_waits(copy, copy.start_elimination(), "out of step")

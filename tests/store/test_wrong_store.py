@@ -9,7 +9,8 @@ import pytest
 from chartrier.client import CallError
 from chartrier.local.child import LaunchError
 from chartrier.runtime.database import lock
-from chartrier.v1.operation_pb2 import OPERATION_STATE_RUNNING, OUTCOME_OK
+from chartrier.v1.operation_pb2 import OPERATION_STATE_RUNNING, OUTCOME_KO, OUTCOME_OK
+from chartrier.v1.store_pb2 import AdoptStoreRequest
 from tests.support.archive import ask
 from tests.support.commands import run_command
 from tests.support.copies import files_in, running
@@ -104,3 +105,32 @@ def test_an_ingest_and_a_removal_wait_for_a_volume_that_goes_while_they_run(own)
     assert archive.done(elimination).counts["deleted"] == archive.done(ingest).counts["units"] == 1
     assert not any(stored in name for name in files_in(platform.folder / "store"))
     assert archive.audit().outcome == OUTCOME_OK
+
+
+def test_an_elimination_says_that_it_waits_for_a_missing_folder_of_objects(own):
+    platform, archive = own
+    archive.ingest(unit("Elsewhere", due(2010), file(content=b"Of another volume\n")))
+    (objects := platform.folder / "store/1/objects").rename(away := platform.folder / "volume")
+
+    started = archive.start_elimination("Elsewhere")
+    until(lambda: "is missing" in ask(archive.client, "Get", started).progress.step)
+    away.rename(objects)
+
+    assert archive.done(started).counts["objects_deleted"] == 1
+    assert b"Of another volume\n" not in files_in(objects).values()
+
+
+def test_a_store_whose_objects_are_behind_a_link_is_not_adopted(own):
+    platform, archive = own
+    archive.ingest(unit("Linked", file()))
+    (objects := platform.folder / "store/1/objects").rename(away := platform.folder / "volume")
+    objects.symlink_to(away)
+    try:
+        refused = archive.client.wait(
+            archive.client.store.AdoptStore(AdoptStoreRequest()).operation
+        )
+    finally:
+        objects.unlink()
+        away.rename(objects)
+
+    assert (refused.outcome, "is a link" in refused.findings[0].message) == (OUTCOME_KO, True)

@@ -1,6 +1,8 @@
 """A replica's part in keeping custody: at its start, while it runs, and as it stops."""
 
+import threading
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
 import structlog
@@ -21,6 +23,7 @@ AWAITS_ADOPTION = Gauge(
     "chartrier_store_awaits_adoption", "1 while the database is a copy, or a former holder."
 )
 _CHANGE_SECONDS = 0.5
+_ANSWER_SECONDS = 1
 _LOOK_SECONDS = 2
 _LOOKS_A_CLAIM = 5
 
@@ -30,6 +33,8 @@ class Custodian:
         self._database, self._operations = runtime.database, runtime.operations
         self.custody = Custody(runtime.database, runtime.settings)
         self._has_changed = True
+        self._advancer, self._asking = ThreadPoolExecutor(1), threading.Lock()
+        self._advance: Future[bool] | None = None
         self._next_end = self._operations.next_end
         self._logged = CUSTODY_HELD
         runtime.tie = self.custody
@@ -41,11 +46,19 @@ class Custodian:
 
     @contextmanager
     def changing(self) -> Iterator[None]:
-        """Around what changes the archive outside access's own operations."""
+        """Around what a call changes. Before it answers, every earlier copy is left behind.
+
+        A store that is slow or away only delays that: a hold must be taken all the same.
+        """
         try:
             yield
         finally:
             self._has_changed = True
+        with self._asking:
+            if self._advance is None or self._advance.running() or self._advance.done():
+                self._advance = self._advancer.submit(self.custody.advance)
+            advance = self._advance
+        wait([advance], _ANSWER_SECONDS)
 
     def _start(self) -> None:
         if is_tied(self._database):
@@ -60,7 +73,7 @@ class Custodian:
         if self._has_changed or next_end is not self._next_end:
             self._has_changed, self._next_end = False, next_end
             try:
-                self.custody.advance()
+                self._advancer.submit(self.custody.advance).result()
             except Exception:
                 self._has_changed = True
                 raise

@@ -147,7 +147,10 @@ class Custody:
         if tenure.holder != mark.holder:
             return "Another database has custody of this one's object store."
         if not self.witnesses.confirms(tenure.witness):
-            return "This archive's folder is a copy, or was put back from a backup."
+            return (
+                "This archive's folder is a copy, or was put back from a backup, or its files "
+                "have had their owner or links changed."
+            )
         if generation not in (tenure.generation, *tenure.unconfirmed):
             return "This database is out of step with its object store: one of them is a copy."
         return ""

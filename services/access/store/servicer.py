@@ -64,9 +64,21 @@ class StoreServicer(StoreServiceServicer, CustodyServiceServicer):
             (server,) = one(tx.execute(query, [work.tenant, work.id]))
             if server != Server.of(tx).name:
                 raise Refused(_OUTDATED)
+        self._refuse_links()
         elimination = self._runtime.peers.on(work.tenant).stub(StandstillServiceStub, "elimination")
         answer = elimination.PauseEliminations(custody_pb2.PauseEliminationsRequest())
         work.counts["eliminations_paused"] = answer.paused
         work.checkpoint()
         if not self._custody.adopt(server):
             raise Refused(_OUTDATED)
+
+    def _refuse_links(self) -> None:
+        """The copy of a folder has its own mark, but its links lead to the original's files."""
+        folder = self._runtime.store.folder
+        for path in (*folder.glob("[0-9]*"), *folder.glob("[0-9]*/*")) if folder else ():
+            if path.is_symlink():
+                message = (
+                    f"{path} is a link, so another archive may hold the same files. Put the "
+                    "folder itself there, then ask again."
+                )
+                raise Refused(Finding("STORE_CUSTODY", message))

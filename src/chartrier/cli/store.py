@@ -14,7 +14,8 @@ app = typer.Typer()
 
 _QUESTION = (
     "This database will destroy in the store by its own rules and holds, and any other that uses "
-    "the store will stop. Is it the archive now?"
+    "the store will stop. The files of units that it has already destroyed go at once. "
+    "Is it the archive now?"
 )
 
 

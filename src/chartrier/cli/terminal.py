@@ -154,6 +154,8 @@ class Terminal:
         kind = bare(pb.OperationKind, operation.kind).replace("_", " ").lower()
         self.console.print(status, style=f"bold {_COLOURS.get(status, '')}", end="  ")
         self.say(f"{kind}{' (dry run)' if operation.dry_run else ''}  {operation.id}")
+        if operation.state == pb.OPERATION_STATE_RUNNING and operation.progress.step:
+            self.say(f"  {operation.progress.step}")
         counts = sorted((name, count) for name, count in operation.counts.items() if count)
         if counts:
             self.say("  " + ", ".join(f"{name.replace('_', ' ')}: {n:,}" for name, n in counts))

@@ -190,5 +190,6 @@ class LocalPlatform:
                 return fcntl.flock(self._held[0], fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 if time.monotonic() > deadline:
-                    raise LaunchError(f"Another Chartrier is running on {self.folder}.") from None
+                    cause = f"Another Chartrier is running on {self.folder}, or is still stopping."
+                    raise LaunchError(cause) from None
                 time.sleep(0.1)

@@ -4,6 +4,7 @@ import threading
 import time
 from typing import Any
 
+import psycopg
 import structlog
 
 from chartrier.runtime import logbook, metrics, traces
@@ -101,6 +102,8 @@ class Attempts:
         except Exception as error:
             outage = outage_of(error)
             if outage and (give_up_at is None or time.monotonic() < give_up_at):
+                if not isinstance(error, psycopg.Error):
+                    work.progress(f"waiting: {outage}")
                 raise
             log.error("operation failed", exc_info=error)
             self._fail(procedure, work, outage or "The service failed; its log has the details.")
