@@ -11,16 +11,16 @@ from chartrier.internal.v1 import (
 from chartrier.runtime.service import Runtime, Service
 from chartrier.v1 import access_pb2, register_pb2, store_pb2
 
-from .access_servicer import AccessServicer
-from .appraisal_servicer import AppraisalServicer
-from .internal_servicers import DepositServicer, DisposalServicer, PublicationServicer
-from .leftovers import LeftoverServicer
-from .register_servicer import RegisterServicer
-from .removals import drain_removals
+from .api.access_servicer import AccessServicer
+from .api.appraisal_servicer import AppraisalServicer
+from .api.internal_servicers import DepositServicer, DisposalServicer, PublicationServicer
+from .api.leftover_servicer import LeftoverServicer
+from .api.register_servicer import RegisterServicer
+from .api.store_servicer import StoreServicer
+from .register.symbolic import compute_due
 from .settings import AccessSettings
 from .store.custodian import Custodian
-from .store.servicer import StoreServicer
-from .symbolic import compute_due
+from .store.removals import drain_removals
 
 _REMOVAL_SECONDS = 5
 _SYMBOLIC_LOOK_SECONDS = 600

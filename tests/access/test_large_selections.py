@@ -4,7 +4,7 @@ import pytest
 
 from chartrier.client import pages
 from chartrier.errors import CallError
-from chartrier.services.access.policies import RUN_SIZE
+from chartrier.services.access.archive.policies import RUN_SIZE
 from chartrier.v1.access_pb2 import CountUnitsRequest, SearchUnitsRequest
 from chartrier.v1.selection_pb2 import Condition, Selection, Subtree
 from tests.support.units import due, under, unit

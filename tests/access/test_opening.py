@@ -7,9 +7,9 @@ import pytest
 from chartrier.runtime.calls import Call
 from chartrier.runtime.database import Database
 from chartrier.runtime.settings import DatabaseSettings
-from chartrier.services.access.objects import objects_of
-from chartrier.services.access.search import read_units
-from chartrier.services.access.view import viewing
+from chartrier.services.access.search.objects import objects_of
+from chartrier.services.access.search.pages import read_units
+from chartrier.services.access.search.view import viewing
 from chartrier.v1.unit_pb2 import Sensitivity
 from tests.access.test_search import SECRET
 from tests.support.units import due, file, rule, unit

@@ -3,7 +3,7 @@ from google.protobuf.json_format import MessageToDict
 from chartrier.client import pages
 from chartrier.runtime.database import Database
 from chartrier.runtime.settings import Settings
-from chartrier.services.access.symbolic import compute_due
+from chartrier.services.access.register.symbolic import compute_due
 from chartrier.v1 import register_pb2 as pb
 from tests.support.units import due, file, sharing, under, unit
 

@@ -10,10 +10,11 @@ from chartrier.errors import CallError
 from chartrier.runtime.calls import Call
 from chartrier.runtime.database import Database
 from chartrier.runtime.settings import DatabaseSettings
-from chartrier.services.access import conditions, ordering, selection, subtree, view
-from chartrier.services.access.declarations import text_of
-from chartrier.services.access.facets import count_units
-from chartrier.services.access.search import search
+from chartrier.services.access.archive import subtree
+from chartrier.services.access.archive.declarations import text_of
+from chartrier.services.access.search import conditions, ordering, selection, view
+from chartrier.services.access.search.facets import count_units
+from chartrier.services.access.search.pages import search
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.selection_pb2 import Condition, Selection, Subtree
 from tests.support.units import due, management, rule, under, unit

@@ -2,7 +2,7 @@ import unicodedata
 
 import pytest
 
-from chartrier.services.access.words import OVERFLOW, query_of, vector_of
+from chartrier.services.access.archive.words import OVERFLOW, query_of, vector_of
 
 
 def matches(sql, text, query):

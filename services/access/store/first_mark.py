@@ -7,8 +7,8 @@ from chartrier.runtime.mark import Mark, Marks
 from chartrier.runtime.runs import in_runs
 from chartrier.runtime.store import objects_prefix
 
-from ..object_audit import known_ids
 from .custody import Custody
+from .inventory import known_ids
 from .tenure import Server, Tenure, new_token
 
 _BATCH_SIZE = 1000

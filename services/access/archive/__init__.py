@@ -1,0 +1,1 @@
+"""The graph of units as it is stored: links, policies, descriptions and the referential."""

@@ -1,0 +1,1 @@
+"""What changes stored units or their rules: edits, holds, moves and publications."""

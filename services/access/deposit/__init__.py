@@ -1,0 +1,1 @@
+"""Taking in a transfer that ingest has checked."""

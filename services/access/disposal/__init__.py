@@ -1,0 +1,1 @@
+"""What elimination reads to judge units, and the purge."""

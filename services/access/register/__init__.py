@@ -1,0 +1,1 @@
+"""The accession register: each agency's own holdings, and its symbolic ones."""

@@ -1,0 +1,1 @@
+"""Finding and reading units, as far as an access contract shows them."""
