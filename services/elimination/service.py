@@ -9,16 +9,16 @@ from chartrier.runtime.work import Procedure
 from chartrier.v1 import approval_pb2, elimination_pb2, operation_pb2
 from chartrier.v1.permission_pb2 import ROLE_ELIMINATE
 
-from .analysis import analyse
-from .approval_servicer import ApprovalServicer
-from .elimination import Elimination
-from .erasure import UnheardPurges
+from .api.approval_servicer import ApprovalServicer
+from .api.elimination_servicer import EliminationServicer
+from .api.lock_servicer import LockServicer
+from .api.standstill_servicer import StandstillServicer
+from .approval.erasure import UnheardPurges
+from .destruction.elimination import Elimination
 from .lock import measure_lock_age
-from .lock_servicer import LockServicer
-from .searches import erase_stopped_searches
-from .servicer import EliminationServicer
 from .settings import EliminationSettings
-from .standstill import StandstillServicer
+from .verdicts.analysis import analyse
+from .verdicts.searches import erase_stopped_searches
 
 _GAUGE_SECONDS = 5
 _ERASURE_SECONDS = 2

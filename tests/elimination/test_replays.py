@@ -7,9 +7,9 @@ from chartrier.internal.v1.disposal_pb2 import Basis, Case, PurgeResponse
 from chartrier.retention.fingerprint import policy_to_text
 from chartrier.retention.management import NO_MANAGEMENT, UnitKind
 from chartrier.retention.policy import inherit
-from chartrier.services.elimination.judging import Judge
-from chartrier.services.elimination.purging import Round
-from chartrier.services.elimination.sifting import sift
+from chartrier.services.elimination.destruction.purging import Round
+from chartrier.services.elimination.verdicts.judging import Judge
+from chartrier.services.elimination.verdicts.sifting import sift
 from chartrier.v1 import operation_pb2 as pb
 
 CHILD, PARENT, KEEPER = (uuid.UUID(int=number).bytes for number in (1, 2, 3))

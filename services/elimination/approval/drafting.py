@@ -27,14 +27,14 @@ from chartrier.v1.approval_pb2 import RequestDestructionRequest
 from chartrier.v1.retention_pb2 import VERDICT_STATUS_DESTROY
 from chartrier.v1.selection_pb2 import Condition, Conditions, Selection, VerdictCondition
 
+from ..settings import EliminationSettings
+from ..verdicts.prospect import IDS_DESCRIBED, Prospect
+from ..verdicts.searches import refuse_if_erased
+from ..verdicts.selections import appraisal_for, disposal_for, refusing_bad_selection
+from ..verdicts.sifting import Signed, sift
 from . import lists, seals
-from .prospect import IDS_DESCRIBED, Prospect
 from .refusals import Refusals
 from .requests import DestructionRequest
-from .searches import refuse_if_erased
-from .selections import appraisal_for, disposal_for, refusing_bad_selection
-from .settings import EliminationSettings
-from .sifting import sift
 from .sight import Sight
 
 Drafting = Work[RequestDestructionRequest]
@@ -168,7 +168,7 @@ def _lines(described: DescribeUnitsResponse) -> dict[str, dict[str, object]]:
     for policy_id, text in described.policy_texts.items():
         policy = policy_from_text(text)
         appraisal[policy_id] = {
-            **lists.Signed.of(policy, rules)._asdict(),
+            **Signed.of(policy, rules)._asdict(),
             "others": sorted(appraising_agencies(policy) - {policy.agency}),
         }
     return {

@@ -1,7 +1,7 @@
 """What would become of each unit of a selection, if an elimination ran now."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date
 
 from chartrier.client.connection import Connection
@@ -12,12 +12,9 @@ from chartrier.runtime.calls import Call
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.selection_pb2 import Selection
 
-from .batches import Kept
 from .judging import Judge, Judgement, read_cases
-from .mandate import Mandate
-from .report import UNIT_COUNTS
 from .selections import appraisal_for, disposal_for, refusing_bad_selection
-from .sifting import GOING, Lot
+from .sifting import GOING, UNIT_COUNTS, Kept, Lot
 
 IDS_DESCRIBED = 2000
 _IDS_A_MESSAGE = 50_000
@@ -57,15 +54,9 @@ class Prospect:
                 self.kept[Kept(status, judgement.verdict)] += packed
         return basis.units
 
-    def judge_under(self, mandate: Mandate, day: date, limit: int) -> int:
-        """As `judge`, for all that an elimination takes into account."""
-        approved = mandate.has_approval
-        selected = self.judge(mandate.selection(), day, mandate.sift, 0 if approved else limit)
-        if approved:
-            self._spare(self._grown(mandate), pb.REPORT_STATUS_CHANGED_SINCE_APPROVAL)
-            selected = self.count_going() + self.count_kept().total()
-        self.spare_parents()
-        return selected
+    def spare_grown(self, object_counts: Callable[[bytes], Mapping[str, int]]) -> None:
+        """Those that no longer have as many objects as their line says."""
+        self._spare(self._grown(object_counts), pb.REPORT_STATUS_CHANGED_SINCE_APPROVAL)
 
     def spare_parents(self) -> None:
         """This comes last, since a unit that stays for any reason holds back those above it."""
@@ -76,11 +67,11 @@ class Prospect:
         parents = (answer.packed_unit_ids for answer in answers)
         self._spare(parents, pb.REPORT_STATUS_NON_DESTROYABLE_HAS_CHILD_UNITS)
 
-    def _grown(self, mandate: Mandate) -> Iterator[bytes]:
+    def _grown(self, object_counts: Callable[[bytes], Mapping[str, int]]) -> Iterator[bytes]:
         appraisal = appraisal_for(self._peers, self._call)
         for run in split(self.going, IDS_DESCRIBED):
             units = appraisal.DescribeUnits(DescribeUnitsRequest(packed_unit_ids=run)).units
-            listed = mandate.object_counts(run)
+            listed = object_counts(run)
             yield pack(unit.id for unit in units if unit.objects != listed[unit.id])
 
     def _spare(self, runs: Iterable[bytes], status: pb.ReportStatus.ValueType) -> None:

@@ -6,19 +6,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from chartrier.ids import ID_BYTES, split
-from chartrier.retention.verdict import Verdict
 from chartrier.runtime.database import Transaction, copy_rows, one
 from chartrier.runtime.retention_messages import verdict_message
-from chartrier.v1.operation_pb2 import ReportEntry, ReportStatus
+from chartrier.v1.operation_pb2 import ReportEntry
+
+from ..verdicts.sifting import Kept
 
 _BATCH = "tenant = %s AND operation_id = %s AND number = %s"
-
-
-class Kept(NamedTuple):
-    """Why a unit stays."""
-
-    status: ReportStatus.ValueType
-    verdict: Verdict
 
 
 class Batch(NamedTuple):

@@ -15,6 +15,8 @@ from chartrier.v1.approval_pb2 import (
 )
 from chartrier.v1.operation_pb2 import REPORT_STATUS_REFUSED, ReportEntry
 
+from ..settings import EliminationSettings
+from ..verdicts.selections import refusing_bad_selection
 from . import seals
 from .lists import lock_lists
 from .refusals import recall_purges
@@ -27,8 +29,6 @@ from .requests import (
     is_same_caller,
     shares_of,
 )
-from .selections import refusing_bad_selection
-from .settings import EliminationSettings
 from .sight import Sight
 
 

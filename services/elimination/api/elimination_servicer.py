@@ -16,15 +16,15 @@ from chartrier.v1.operation_pb2 import (
     OPERATION_KIND_ELIMINATION,
 )
 
-from .forecast import forecast
-from .lock import lock_as_seen_by
-from .mandate import Mandate
-from .preview import preview
-from .refusals import refused_under
-from .selections import analysis_subject, appraisal_for, check_selection
-from .settings import EliminationSettings
-from .why import explain
-from .wording import words_in
+from ..approval.refusals import refused_under
+from ..destruction.mandate import Mandate
+from ..destruction.preview import preview
+from ..lock import lock_as_seen_by
+from ..settings import EliminationSettings
+from ..verdicts.forecast import forecast
+from ..verdicts.selections import analysis_subject, appraisal_for, check_selection
+from ..verdicts.why import explain
+from ..wording import words_in
 
 Context = grpc.ServicerContext
 

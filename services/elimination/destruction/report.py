@@ -9,20 +9,8 @@ from chartrier.runtime.database import Transaction
 from chartrier.runtime.findings import Finding, Severity
 from chartrier.v1 import operation_pb2 as pb
 
+from ..verdicts.sifting import UNIT_COUNTS
 from .batches import Batches
-
-UNIT_COUNTS = {
-    pb.REPORT_STATUS_DELETED: "deleted",
-    pb.REPORT_STATUS_NON_DESTROYABLE_HAS_CHILD_UNITS: "has_children",
-    pb.REPORT_STATUS_GLOBAL_STATUS_KEEP: "keep",
-    pb.REPORT_STATUS_GLOBAL_STATUS_CONFLICT: "conflict",
-    pb.REPORT_STATUS_APPROVAL_REQUIRED: "approval_required",
-    pb.REPORT_STATUS_CHANGED_SINCE_APPROVAL: "changed_since_approval",
-    pb.REPORT_STATUS_REFUSED: "refused",
-    pb.REPORT_STATUS_CHANGE_PENDING: "change_pending",
-    pb.REPORT_STATUS_NOT_REACHED: "not_reached",
-    pb.REPORT_STATUS_ALREADY_GONE: "already_gone",
-}
 
 
 def purge_key(batch: int, round_number: int) -> str:

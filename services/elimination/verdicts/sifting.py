@@ -2,18 +2,51 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from datetime import date
 from typing import NamedTuple
 
 from chartrier.ids import split
 from chartrier.internal.v1.disposal_pb2 import Case
 from chartrier.retention.fingerprint import deciding_part_of
-from chartrier.retention.verdict import Status
+from chartrier.retention.policy import Policy
+from chartrier.retention.rules import Category, Rules
+from chartrier.retention.verdict import Status, Verdict
 from chartrier.v1 import operation_pb2 as pb
 
 from .judging import Judge, Judgement
-from .lists import Signed
 
 GOING = pb.REPORT_STATUS_DELETED
+UNIT_COUNTS = {
+    pb.REPORT_STATUS_DELETED: "deleted",
+    pb.REPORT_STATUS_NON_DESTROYABLE_HAS_CHILD_UNITS: "has_children",
+    pb.REPORT_STATUS_GLOBAL_STATUS_KEEP: "keep",
+    pb.REPORT_STATUS_GLOBAL_STATUS_CONFLICT: "conflict",
+    pb.REPORT_STATUS_APPROVAL_REQUIRED: "approval_required",
+    pb.REPORT_STATUS_CHANGED_SINCE_APPROVAL: "changed_since_approval",
+    pb.REPORT_STATUS_REFUSED: "refused",
+    pb.REPORT_STATUS_CHANGE_PENDING: "change_pending",
+    pb.REPORT_STATUS_NOT_REACHED: "not_reached",
+    pb.REPORT_STATUS_ALREADY_GONE: "already_gone",
+}
+
+
+class Signed(NamedTuple):
+    """What a line says of a unit's appraisal. The unit must still be so, to go under the list."""
+
+    rule_ids: tuple[str, ...]
+    due_date: date | None
+
+    @classmethod
+    def of(cls, policy: Policy, rules: Rules) -> "Signed":
+        rule_ids = {applied.declared.rule_id for applied in policy.rules_in(Category.APPRAISAL)}
+        return cls(tuple(sorted(rule_ids)), policy.latest_ends(rules).get(Category.APPRAISAL))
+
+
+class Kept(NamedTuple):
+    """Why a unit stays."""
+
+    status: pb.ReportStatus.ValueType
+    verdict: Verdict
 
 
 class Lot(NamedTuple):

@@ -11,8 +11,8 @@ from chartrier.runtime.calls import Call
 from chartrier.runtime.database import Transaction
 from chartrier.runtime.runs import in_runs
 
+from ..verdicts.selections import appraisal_for
 from .requests import DestructionRequest, find_request, no_such_request
-from .selections import appraisal_for
 
 _IDS_A_CALL = 20_000
 

@@ -9,8 +9,7 @@ from chartrier.internal.v1.disposal_pb2 import Condemned, PurgeResponse
 from chartrier.retention.verdict import Verdict
 from chartrier.v1 import operation_pb2 as pb
 
-from .batches import Kept
-from .sifting import GOING, Lot
+from ..verdicts.sifting import GOING, Kept, Lot
 
 
 @dataclass

@@ -10,11 +10,11 @@ from chartrier.runtime.service import Runtime
 from chartrier.runtime.work import Refused
 from chartrier.v1.elimination_pb2 import EliminateRequest, PreviewEliminationResponse
 
+from ..approval.refusals import Refusals
+from ..settings import EliminationSettings
+from ..verdicts.prospect import Prospect
+from ..verdicts.selections import check_selection
 from .mandate import Mandate, refuse_future_day
-from .prospect import Prospect
-from .refusals import Refusals
-from .selections import check_selection
-from .settings import EliminationSettings
 
 
 def preview(
@@ -26,7 +26,7 @@ def preview(
     try:
         refuse_future_day(day)
         mandate.require_approved()
-        selected = prospect.judge_under(mandate, day, limit_of(request.threshold, platform_limit))
+        selected = mandate.foresee(prospect, day, limit_of(request.threshold, platform_limit))
         findings = threshold_findings(selected, request.threshold, platform_limit)
         if any(finding.severity is Severity.ERROR for finding in findings):
             raise Refused(*findings)

@@ -9,8 +9,8 @@ from chartrier.runtime.calls import current_call
 from chartrier.runtime.service import Runtime
 from chartrier.runtime.work import Refused
 
-from .lock import Claim
-from .settings import EliminationSettings
+from ..lock import Claim
+from ..settings import EliminationSettings
 
 Context = grpc.ServicerContext
 

@@ -17,10 +17,10 @@ from chartrier.runtime.service import Runtime
 from chartrier.runtime.work import Work
 from chartrier.v1.elimination_pb2 import AnalyseRequest
 
+from ..settings import EliminationSettings
 from .judging import Judge, read_cases
 from .searches import refuse_if_erased
 from .selections import day_judged, disposal_for, refusing_bad_selection
-from .settings import EliminationSettings
 
 
 def analyse(runtime: Runtime[EliminationSettings], work: Work[AnalyseRequest]) -> None:

@@ -28,18 +28,19 @@ from chartrier.v1.elimination_pb2 import EliminateRequest
 from chartrier.v1.operation_pb2 import ReportEntry
 from chartrier.v1.store_pb2 import Versioning
 
-from .batches import Batch, Batches, Kept
-from .erasure import note_purge
-from .judging import Judge, read_cases
-from .lock import Claim
+from ..approval.erasure import note_purge
+from ..lock import Claim
+from ..settings import EliminationSettings
+from ..verdicts.judging import Judge, read_cases
+from ..verdicts.prospect import Prospect
+from ..verdicts.searches import erase_stopped_searches, forget_search, refuse_if_erased
+from ..verdicts.selections import appraisal_for, day_judged, disposal_for, refusing_bad_selection
+from ..verdicts.sifting import Kept
+from .batches import Batch, Batches
 from .mandate import Mandate, refuse_future_day
 from .preview import refuse_more_than_confirmed
-from .prospect import Prospect
 from .purging import Round
 from .report import purge_key, report_entries, shortfall
-from .searches import erase_stopped_searches, forget_search, refuse_if_erased
-from .selections import appraisal_for, day_judged, disposal_for, refusing_bad_selection
-from .settings import EliminationSettings
 
 
 class Elimination:
@@ -140,7 +141,7 @@ class Elimination:
     def _confirmed(self, children_first: bytes, limit: int) -> tuple[bytes, dict[bytes, Kept]]:
         """Whatever would stay now stays, so that no later change can add to the count."""
         prospect = Prospect(self._peers, self._work.call)
-        if (selected := prospect.judge_under(self._mandate, self._day, limit)) > limit:
+        if (selected := self._mandate.foresee(prospect, self._day, limit)) > limit:
             raise Refused(*threshold_findings(selected, limit, limit))
         refuse_more_than_confirmed(self._work.request, prospect)
         staying = {unit: why for why, ids in prospect.kept.items() for unit in split(bytes(ids))}

@@ -8,8 +8,8 @@ from chartrier.runtime.calls import Call
 from chartrier.runtime.database import ANY_ID, Database, Transaction, uuid_array
 from chartrier.v1.selection_pb2 import Selection, Subtree
 
-from .lock import Claim
-from .selections import disposal_for
+from ..lock import Claim
+from ..verdicts.selections import disposal_for
 from .standings import Standing, standings_of
 
 _IDS_A_QUERY = 10_000

@@ -16,7 +16,8 @@ from chartrier.tabular.writer import csv_lines
 from chartrier.v1 import approval_pb2 as pb
 from chartrier.v1.store_pb2 import Versioning
 
-from . import lists, wording
+from .. import wording
+from . import lists
 from .requests import request_message
 from .sight import Sight
 

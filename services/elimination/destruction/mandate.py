@@ -15,13 +15,14 @@ from chartrier.runtime.work import Refused
 from chartrier.v1.elimination_pb2 import EliminateRequest
 from chartrier.v1.selection_pb2 import Selection
 
-from .judging import Judge
-from .lists import Signed, signed_lines
-from .refusals import Refusals
-from .requests import DestructionRequest, find_request
-from .seals import faults_of
-from .sifting import Lot, sift
-from .standings import standings_of
+from ..approval.lists import signed_lines
+from ..approval.refusals import Refusals
+from ..approval.requests import DestructionRequest, find_request
+from ..approval.seals import faults_of
+from ..approval.standings import standings_of
+from ..verdicts.judging import Judge
+from ..verdicts.prospect import Prospect
+from ..verdicts.sifting import Lot, Signed, sift
 
 
 def refuse_future_day(day: date) -> None:
@@ -70,6 +71,17 @@ class Mandate:
         on_list = self._lines(packed)
         listed = [unit for unit in split(packed) if unit in on_list]
         return len(listed), b"".join(listed)
+
+    def foresee(self, prospect: Prospect, day: date, limit: int) -> int:
+        """Fills in the prospect, unless the units are past the limit, and returns their number."""
+        selected = prospect.judge(
+            self.selection(), day, self.sift, 0 if self.has_approval else limit
+        )
+        if self.has_approval:
+            prospect.spare_grown(self.object_counts)
+            selected = prospect.count_going() + prospect.count_kept().total()
+        prospect.spare_parents()
+        return selected
 
     def sift(self, judge: Judge, cases: Iterable[Case]) -> Iterator[Lot]:
         """Reads the refusals afresh, so call it after taking the token that the purge will bear."""

@@ -23,16 +23,16 @@ from chartrier.v1.operation_pb2 import (
 )
 from chartrier.v1.permission_pb2 import ROLE_APPROVE, ROLE_ELIMINATE
 
-from .decisions import check_decision, record_decision, require_granted
-from .documents import export_document
-from .drafting import request_destruction
-from .lists import page_of_lines
-from .requests import list_requests, request_message
-from .seals import check_requests
-from .selections import analysis_subject, check_selection
-from .settings import EliminationSettings
-from .sight import Sight
-from .withdrawal import withdraw_request
+from ..approval.decisions import check_decision, record_decision, require_granted
+from ..approval.documents import export_document
+from ..approval.drafting import request_destruction
+from ..approval.lists import page_of_lines
+from ..approval.requests import list_requests, request_message
+from ..approval.seals import check_requests
+from ..approval.sight import Sight
+from ..approval.withdrawal import withdraw_request
+from ..settings import EliminationSettings
+from ..verdicts.selections import analysis_subject, check_selection
 
 Context = grpc.ServicerContext
 

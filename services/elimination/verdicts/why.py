@@ -24,7 +24,7 @@ from chartrier.runtime.retention_messages import kind_from, verdict_message
 from chartrier.v1 import elimination_pb2 as pb
 from chartrier.v1.unit_pb2 import UnitReference
 
-from . import wording
+from .. import wording
 from .judging import Judge
 
 _DESCENDANTS_NAMED = 10

@@ -2,19 +2,18 @@
 
 import hashlib
 from collections.abc import Collection, Iterator, Sequence
-from datetime import date
 from typing import Any, NamedTuple
 from uuid import UUID
 
 import orjson
 
 from chartrier.ids import split, unpack
-from chartrier.retention.policy import Policy
-from chartrier.retention.rules import Category, Rules
 from chartrier.runtime.database import ANY_ID, Transaction, lock, uuid_array
 from chartrier.runtime.paging import Page
 from chartrier.runtime.retention_messages import iso
 from chartrier.v1 import approval_pb2 as pb
+
+from ..verdicts.sifting import Signed
 
 _IDS_A_QUERY = 10_000
 
@@ -134,18 +133,6 @@ def digest_of(tx: Transaction, tenant: int, request_id: str) -> str:
         for line in lines:
             digest.update(orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE))
     return digest.hexdigest()
-
-
-class Signed(NamedTuple):
-    """What a line says of a unit's appraisal. The unit must still be so, to go under the list."""
-
-    rule_ids: tuple[str, ...]
-    due_date: date | None
-
-    @classmethod
-    def of(cls, policy: Policy, rules: Rules) -> "Signed":
-        rule_ids = {applied.declared.rule_id for applied in policy.rules_in(Category.APPRAISAL)}
-        return cls(tuple(sorted(rule_ids)), policy.latest_ends(rules).get(Category.APPRAISAL))
 
 
 def signed_lines(

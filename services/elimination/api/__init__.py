@@ -1,0 +1,1 @@
+"""The servicers, public and internal."""

@@ -1,0 +1,1 @@
+"""Destruction requests, their decisions and their documents."""

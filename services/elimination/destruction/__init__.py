@@ -1,0 +1,1 @@
+"""An elimination, from its preview to its report."""

@@ -1,0 +1,1 @@
+"""Judging units, without changing any: analyses, forecasts, prospects and reasons."""
