@@ -3,7 +3,7 @@
 from itertools import product
 
 from chartrier.client import CallError
-from chartrier.runtime.paging import Page
+from chartrier.runtime.messages.paging import Page
 from chartrier.v1 import access_pb2, approval_pb2, operation_pb2, referential_pb2, register_pb2
 from tests.elimination.procedure import request_destruction
 from tests.support.units import due, unit

@@ -12,7 +12,7 @@ from alembic import command
 from pydantic import SecretStr
 
 from chartrier.local.postgres import Postgres
-from chartrier.runtime.schema import Schema
+from chartrier.runtime.database.schema import Schema
 from chartrier.runtime.settings import Settings
 
 

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB, TSVECTOR
 
 from chartrier.retention.rules import Category
-from chartrier.runtime.columns import column, key, moment
+from chartrier.runtime.database.columns import column, key, moment
 
 metadata = sa.MetaData()
 

@@ -13,10 +13,10 @@ from chartrier.client.connection import Connection
 from chartrier.errors import CallError
 from chartrier.internal.v1.disposal_pb2 import AdvanceFenceRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database, Transaction, one
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.work import Refused
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Database, Transaction, one
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused
 from chartrier.v1.elimination_pb2 import GetLockResponse, LockHolder
 from chartrier.v1.operation_pb2 import OperationKind
 from chartrier.v1.permission_pb2 import ROLE_OPERATE

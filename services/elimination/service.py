@@ -3,9 +3,9 @@
 from functools import partial
 
 from chartrier.internal.v1 import custody_pb2, lock_pb2
-from chartrier.runtime.custody import ask_access, needing_custody, require_held
+from chartrier.runtime.operations.custody import ask_access, needing_custody, require_held
+from chartrier.runtime.operations.work import Procedure
 from chartrier.runtime.service import Runtime, Service
-from chartrier.runtime.work import Procedure
 from chartrier.v1 import approval_pb2, elimination_pb2, operation_pb2
 from chartrier.v1.permission_pb2 import ROLE_ELIMINATE
 

@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import JSONB
 
-from chartrier.runtime.columns import column, key, moment
+from chartrier.runtime.database.columns import column, key, moment
 
 metadata = sa.MetaData()
 

@@ -1,6 +1,6 @@
 """The codes of ingest's findings. They are Vitam's, which front offices read from the reply."""
 
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.messages.findings import Finding, Severity
 from chartrier.seda.faults import CHECK_CONTAINER, CHECK_SEDA
 
 CONTAINER = CHECK_CONTAINER

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, cast
 
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.store import CHUNK_SIZE
-from chartrier.runtime.work import Refused
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused
+from chartrier.runtime.store.objects import CHUNK_SIZE
 
 from . import codes
 from .settings import IngestSettings

@@ -9,7 +9,7 @@ from contextvars import copy_context
 from chartrier.client.connection import MESSAGE_LIMIT
 from chartrier.internal.v1 import deposit_pb2 as pb
 from chartrier.internal.v1.deposit_pb2_grpc import DepositServiceStub
-from chartrier.runtime.work import Refused
+from chartrier.runtime.operations.work import Refused
 
 from . import codes
 

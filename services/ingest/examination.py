@@ -9,9 +9,9 @@ from chartrier.internal.v1.deposit_pb2 import DepositHeader, DepositResponse
 from chartrier.internal.v1.deposit_pb2_grpc import DepositServiceStub
 from chartrier.internal.v1.snapshot_pb2_grpc import SnapshotServiceStub
 from chartrier.internal.v1.upload_pb2 import Upload
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.operations.work import Refused, Work
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Refused, Work
 from chartrier.seda.manifest import ManifestReader
 
 from . import codes

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from chartrier.runtime.findings import Finding, Findings
+from chartrier.runtime.messages.findings import Finding, Findings
 from chartrier.seda.records import DataObject, Unit
 from chartrier.seda.usages import BINARY_USAGES, PHYSICAL_USAGES
 

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from urllib.parse import unquote
 
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.work import Refused
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused
 
 from . import codes
 from .container import Entry

@@ -12,9 +12,9 @@ from urllib.parse import unquote
 import orjson
 
 from chartrier.internal.v1.deposit_pb2 import NewObject
-from chartrier.runtime.findings import Finding, Findings, Severity
-from chartrier.runtime.runs import write_behind
-from chartrier.runtime.store import object_key
+from chartrier.runtime.database.runs import write_behind
+from chartrier.runtime.messages.findings import Finding, Findings, Severity
+from chartrier.runtime.store.objects import object_key
 from chartrier.seda.records import DataObject, text_of
 from chartrier.v1.contract_pb2 import IngestContract
 

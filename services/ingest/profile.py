@@ -6,7 +6,7 @@ from typing import IO
 from lxml import etree
 
 from chartrier.internal.v1.snapshot_pb2 import GetSnapshotResponse
-from chartrier.runtime.findings import Finding
+from chartrier.runtime.messages.findings import Finding
 from chartrier.seda.parsing import whole_tree
 from chartrier.seda.profile import compile_profile
 from chartrier.v1.profile_pb2 import ProfileFormat

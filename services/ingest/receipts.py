@@ -9,8 +9,8 @@ import orjson
 from psycopg.types.json import Jsonb
 
 from chartrier.internal.v1.deposit_pb2 import DepositResponse
-from chartrier.runtime.database import Database, Transaction
-from chartrier.runtime.findings import Finding, Findings
+from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.messages.findings import Finding, Findings
 from chartrier.seda.records import Header
 from chartrier.seda.vocabulary import Version
 from chartrier.v1.operation_pb2 import Operation

@@ -3,10 +3,10 @@
 from functools import partial
 
 from chartrier.internal.v1.upload_pb2 import Upload
-from chartrier.runtime.custody import needing_custody
+from chartrier.runtime.operations.custody import needing_custody
+from chartrier.runtime.operations.work import Procedure
 from chartrier.runtime.service import Runtime, Service
 from chartrier.runtime.twin import tie_to_store
-from chartrier.runtime.work import Procedure
 from chartrier.v1 import ingest_pb2
 
 from .ingest import ingest

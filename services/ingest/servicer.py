@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import grpc
 
 from chartrier.errors import invalid
-from chartrier.runtime.calls import current_call
-from chartrier.runtime.database import Database
+from chartrier.runtime.callers.calls import current_call
+from chartrier.runtime.database.connections import Database
 from chartrier.runtime.guard import refuse_nul
 from chartrier.v1 import ingest_pb2 as pb
 from chartrier.v1.ingest_pb2_grpc import IngestServiceServicer

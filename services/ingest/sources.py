@@ -8,8 +8,8 @@ import zlib
 from collections.abc import Callable
 from typing import IO
 
-from chartrier.runtime.store import CHUNK_SIZE
-from chartrier.runtime.work import Refused
+from chartrier.runtime.operations.work import Refused
+from chartrier.runtime.store.objects import CHUNK_SIZE
 
 from . import codes
 from .settings import IngestSettings

@@ -10,9 +10,9 @@ from chartrier.internal.v1.snapshot_pb2 import GetSnapshotRequest, GetSnapshotRe
 from chartrier.internal.v1.snapshot_pb2_grpc import SnapshotServiceStub
 from chartrier.retention.management import Management
 from chartrier.retention.notation import management_to_json
-from chartrier.runtime.calls import Call
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.retention_messages import management_from
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.messages.retention import management_from
 from chartrier.seda.records import ManagementMetadata
 from chartrier.v1 import contract_pb2
 

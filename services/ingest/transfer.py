@@ -8,7 +8,7 @@ import orjson
 from chartrier.ids import id_stem, ids_made_by
 from chartrier.internal.v1.deposit_pb2 import NewObject
 from chartrier.retention.management import NO_MANAGEMENT
-from chartrier.runtime.findings import Finding, Findings, Severity
+from chartrier.runtime.messages.findings import Finding, Findings, Severity
 from chartrier.seda import faults
 from chartrier.seda.manifest import ManifestReader
 from chartrier.seda.records import (

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from chartrier.runtime.folders import make_under, remove_folder
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.store import ingest_prefix
+from chartrier.runtime.store.folders import make_under, remove_folder
+from chartrier.runtime.store.objects import ingest_prefix
 
 from .settings import IngestSettings
 

@@ -5,8 +5,8 @@ from itertools import islice
 from typing import Any
 
 from chartrier.json_files.values import as_text
-from chartrier.runtime.findings import FINDINGS_KEPT, Finding, Severity
-from chartrier.runtime.paging import Page
+from chartrier.runtime.messages.findings import FINDINGS_KEPT, Finding, Severity
+from chartrier.runtime.messages.paging import Page
 from chartrier.tabular.faults import Fault
 from chartrier.v1 import version_pb2 as pb
 from chartrier.v1.referential_pb2 import CompareVersionsRequest

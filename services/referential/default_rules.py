@@ -7,7 +7,7 @@ from chartrier.json_files.management import read_management
 from chartrier.json_files.values import Kind
 from chartrier.retention.checks import breaches
 from chartrier.retention.notation import management_to_json
-from chartrier.runtime.retention_messages import management_from, management_message
+from chartrier.runtime.messages.retention import management_from, management_message
 from chartrier.tabular.faults import Fault
 from chartrier.v1.retention_pb2 import Management
 

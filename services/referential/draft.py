@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.messages.findings import Finding, Severity
 from chartrier.tabular.cells import NOT_TEXT
 from chartrier.tabular.faults import Fault
 from chartrier.v1.referential_pb2 import File

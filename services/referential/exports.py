@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from chartrier.errors import not_found
-from chartrier.runtime.store import ObjectStore
+from chartrier.runtime.store.objects import ObjectStore
 from chartrier.tabular.writer import csv_bytes
 from chartrier.v1.referential_pb2 import File
 

@@ -8,7 +8,7 @@ from typing import Any, Generic
 
 from chartrier.json_files.documents import Document
 from chartrier.json_files.values import DAY, FLAG, TEXT, Kind, Misfit, choice, several
-from chartrier.runtime.findings import Severity
+from chartrier.runtime.messages.findings import Severity
 from chartrier.seda.usages import USAGES
 from chartrier.tabular.cells import keyword
 from chartrier.tabular.faults import Fault

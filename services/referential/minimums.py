@@ -9,8 +9,8 @@ import yaml
 from prometheus_client import Counter
 
 from chartrier.retention.rules import Category, Duration, Measurement, Rule
-from chartrier.runtime.calls import Call
-from chartrier.runtime.findings import Finding
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.messages.findings import Finding
 
 from .rule_table import CATEGORIES, MEASUREMENTS, known
 

@@ -11,8 +11,8 @@ from typing import Generic, TypeVar
 from google.protobuf.field_mask_pb2 import FieldMask
 
 from chartrier.json_files.documents import Document, read_documents
-from chartrier.runtime.fields import today
-from chartrier.runtime.findings import Severity
+from chartrier.runtime.messages.fields import today
+from chartrier.runtime.messages.findings import Severity
 from chartrier.tabular.cells import tidy
 from chartrier.v1.contract_pb2 import AccessContract, IngestContract
 from chartrier.v1.profile_pb2 import Profile

@@ -2,7 +2,7 @@
 
 import copy
 
-from chartrier.runtime.store import ObjectStore
+from chartrier.runtime.store.objects import ObjectStore
 from chartrier.seda.profile import BadProfile, compile_profile
 from chartrier.tabular.cells import tidy
 from chartrier.tabular.faults import Fault

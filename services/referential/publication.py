@@ -14,7 +14,7 @@ import grpc
 from chartrier.errors import CallError
 from chartrier.internal.v1.publication_pb2 import FindUnitsRequest, PublishRequest, PublishResponse
 from chartrier.internal.v1.publication_pb2_grpc import PublicationServiceStub
-from chartrier.runtime.custody import unless_awaiting_adoption
+from chartrier.runtime.operations.custody import unless_awaiting_adoption
 from chartrier.runtime.service import Runtime
 
 from . import versions

@@ -7,7 +7,7 @@ import orjson
 
 from chartrier.internal.v1 import publication_pb2 as pb
 from chartrier.retention.notation import management_to_json
-from chartrier.runtime.retention_messages import management_from, published_rule
+from chartrier.runtime.messages.retention import management_from, published_rule
 from chartrier.v1.contract_pb2 import AccessContract
 from chartrier.v1.rule_pb2 import Rule
 from chartrier.v1.tenant_pb2 import TenantSettings

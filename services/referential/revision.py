@@ -6,9 +6,9 @@ from typing import Any, Generic
 
 from chartrier.errors import unavailable
 from chartrier.internal.v1.publication_pb2 import PublishResponse
-from chartrier.runtime.database import Database
-from chartrier.runtime.findings import Finding, Findings, Severity
-from chartrier.runtime.work import Refused, Request, Work
+from chartrier.runtime.database.connections import Database
+from chartrier.runtime.messages.findings import Finding, Findings, Severity
+from chartrier.runtime.operations.work import Refused, Request, Work
 from chartrier.tabular.faults import Unreadable
 from chartrier.v1.version_pb2 import Version
 

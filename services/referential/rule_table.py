@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from chartrier.retention import rules as retention
 from chartrier.retention.rules import Category, Duration, Measurement
-from chartrier.runtime.retention_messages import CATEGORY_NUMBERS, category_from
+from chartrier.runtime.messages.retention import CATEGORY_NUMBERS, category_from
 from chartrier.tabular.cells import keyword
 from chartrier.tabular.faults import Fault
 from chartrier.tabular.reader import Row

@@ -1,6 +1,6 @@
 """Imports and updates of the rules."""
 
-from chartrier.runtime.findings import Severity
+from chartrier.runtime.messages.findings import Severity
 from chartrier.tabular.faults import Fault
 from chartrier.tabular.reader import Table, read_table
 from chartrier.v1.referential_pb2 import ImportRulesRequest, UpdateRulesRequest

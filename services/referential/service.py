@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from chartrier.internal.v1 import snapshot_pb2
-from chartrier.runtime.custody import needing_custody
+from chartrier.runtime.operations.custody import needing_custody
+from chartrier.runtime.operations.work import Procedure, Request
 from chartrier.runtime.service import Runtime, Service
 from chartrier.runtime.twin import tie_to_store
-from chartrier.runtime.work import Procedure, Request
 from chartrier.v1 import operation_pb2 as kinds
 from chartrier.v1 import referential_pb2 as pb
 from chartrier.v1.permission_pb2 import ROLE_ADMINISTER

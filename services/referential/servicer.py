@@ -3,9 +3,9 @@
 from typing import Any
 
 from chartrier.errors import invalid, not_found, past_limit
-from chartrier.runtime.calls import current_call
-from chartrier.runtime.paging import Page
-from chartrier.runtime.retention_messages import category_from, management_from
+from chartrier.runtime.callers.calls import current_call
+from chartrier.runtime.messages.paging import Page
+from chartrier.runtime.messages.retention import category_from, management_from
 from chartrier.runtime.service import Runtime
 from chartrier.v1 import referential_pb2 as pb
 from chartrier.v1.operation_pb2 import Operation, OperationKind

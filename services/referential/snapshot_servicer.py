@@ -4,7 +4,7 @@ from typing import Any
 
 from chartrier.internal.v1.snapshot_pb2 import GetSnapshotRequest, GetSnapshotResponse
 from chartrier.internal.v1.snapshot_pb2_grpc import SnapshotServiceServicer
-from chartrier.runtime.calls import current_call
+from chartrier.runtime.callers.calls import current_call
 from chartrier.runtime.service import Runtime
 from chartrier.tabular.cells import tidy
 

@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from chartrier.runtime.columns import column, key
+from chartrier.runtime.database.columns import column, key
 
 metadata = sa.MetaData()
 

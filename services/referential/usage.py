@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from chartrier.retention.checks import breaches
 from chartrier.retention.management import Management
-from chartrier.runtime.findings import Severity
-from chartrier.runtime.retention_messages import management_from
+from chartrier.runtime.messages.findings import Severity
+from chartrier.runtime.messages.retention import management_from
 from chartrier.tabular.faults import Fault
 from chartrier.v1.agency_pb2 import Agency
 from chartrier.v1.rule_pb2 import Rule

@@ -9,10 +9,10 @@ from typing import Any
 from chartrier.errors import CallError
 from chartrier.folding import fold
 from chartrier.internal.v1.publication_pb2 import PublishResponse
-from chartrier.runtime.database import Transaction, copy_rows, lock, one
-from chartrier.runtime.findings import Findings
-from chartrier.runtime.paging import Page
-from chartrier.runtime.store import ObjectStore
+from chartrier.runtime.database.connections import Transaction, copy_rows, lock, one
+from chartrier.runtime.messages.findings import Findings
+from chartrier.runtime.messages.paging import Page
+from chartrier.runtime.store.objects import ObjectStore
 from chartrier.v1.error_pb2 import ErrorReason
 from chartrier.v1.operation_pb2 import Operation
 from chartrier.v1.version_pb2 import Version

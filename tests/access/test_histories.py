@@ -20,7 +20,7 @@ from chartrier.retention.fingerprint import policy_from_text
 from chartrier.retention.management import UnitKind
 from chartrier.retention.origins import Node
 from chartrier.retention.rules import Category
-from chartrier.runtime.retention_messages import CATEGORY_NUMBERS, management_message
+from chartrier.runtime.messages.retention import CATEGORY_NUMBERS, management_message
 from chartrier.v1.operation_pb2 import OUTCOME_KO, OUTCOME_OK
 from chartrier.v1.retention_pb2 import VerdictStatus
 from tests.support import naive, units

@@ -4,8 +4,8 @@ from datetime import date
 
 import pytest
 
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Database
 from chartrier.runtime.settings import DatabaseSettings
 from chartrier.services.access.search.objects import objects_of
 from chartrier.services.access.search.pages import read_units

@@ -4,7 +4,7 @@ import pytest
 from google.protobuf.json_format import MessageToDict
 
 from chartrier.retention.rules import Category
-from chartrier.runtime.store import object_key
+from chartrier.runtime.store.objects import object_key
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.retention_pb2 import RULE_CATEGORY_HOLD, VERDICT_STATUS_DESTROY
 from tests.support.errors import fails

@@ -1,7 +1,7 @@
 from google.protobuf.json_format import MessageToDict
 
 from chartrier.client import pages
-from chartrier.runtime.database import Database
+from chartrier.runtime.database.connections import Database
 from chartrier.runtime.settings import Settings
 from chartrier.services.access.register.symbolic import compute_due
 from chartrier.v1 import register_pb2 as pb

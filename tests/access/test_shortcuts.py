@@ -7,8 +7,8 @@ from itertools import product
 import pytest
 
 from chartrier.errors import CallError
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Database
 from chartrier.runtime.settings import DatabaseSettings
 from chartrier.services.access.archive import subtree
 from chartrier.services.access.archive.declarations import text_of

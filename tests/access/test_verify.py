@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from chartrier.runtime.store import object_key
+from chartrier.runtime.store.objects import object_key
 from chartrier.v1 import operation_pb2 as pb
 from tests.support.archive import codes
 from tests.support.units import due, file, unit

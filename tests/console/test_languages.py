@@ -63,7 +63,7 @@ def test_every_value_of_the_api_that_a_page_shows_has_its_words():
 
 
 def test_every_code_of_a_finding_has_a_heading(app):
-    sources = [*(ROOT / "services").rglob("*.py"), *(ROOT / "src/chartrier/runtime").glob("*.py")]
+    sources = [*(ROOT / "services").rglob("*.py"), *(ROOT / "src/chartrier/runtime").rglob("*.py")]
     made = r'(?:Finding|finding|note|_preview)\(\s*(?:draft, )?"([A-Z_.]+)"'
     codes = {code for path in sources for code in re.findall(made, path.read_text("utf-8"))}
     for module in ("ingest/codes.py", "referential/draft.py"):

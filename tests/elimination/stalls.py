@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import psycopg
 
-from chartrier.runtime.database import lock
+from chartrier.runtime.database.connections import lock
 from chartrier.v1 import elimination_pb2
 from tests.support.archive import ask
 from tests.support.platforms import until

@@ -2,7 +2,7 @@ import grpc
 import pytest
 
 from chartrier.errors import CallError
-from chartrier.runtime.fields import today
+from chartrier.runtime.messages.fields import today
 from chartrier.v1 import retention_pb2 as pb
 from chartrier.v1.operation_pb2 import OUTCOME_KO, OUTCOME_OK, OUTCOME_WARNING
 from chartrier.v1.selection_pb2 import Selection

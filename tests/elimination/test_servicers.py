@@ -4,7 +4,7 @@ import pytest
 from prometheus_client import REGISTRY
 
 from chartrier.internal.v1 import lock_pb2
-from chartrier.runtime.calls import Call
+from chartrier.runtime.callers.calls import Call
 from chartrier.services.elimination.lock import lock_as_seen_by, measure_lock_age
 from chartrier.v1 import approval_pb2, elimination_pb2
 from chartrier.v1.permission_pb2 import ROLE_READ

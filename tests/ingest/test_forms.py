@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 
-from chartrier.runtime.store import CHUNK_SIZE
+from chartrier.runtime.store.objects import CHUNK_SIZE
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.access_pb2 import GetUnitRequest
 from chartrier.v1.selection_pb2 import Selection

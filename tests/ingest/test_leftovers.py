@@ -2,7 +2,7 @@
 
 import pytest
 
-from chartrier.runtime.store import ingest_prefix
+from chartrier.runtime.store.objects import ingest_prefix
 from chartrier.services.ingest.leftovers import Leftovers
 from tests.support.units import due, file, unit
 

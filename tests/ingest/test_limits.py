@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from chartrier.runtime.work import Refused
+from chartrier.runtime.operations.work import Refused
 from chartrier.services.ingest import formats
 from chartrier.services.ingest.container import Container
 from chartrier.services.ingest.layout import Layout

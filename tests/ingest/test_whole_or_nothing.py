@@ -12,7 +12,7 @@ from chartrier.client import CallError, Client
 from chartrier.client.connection import Connection
 from chartrier.ids import id_stem
 from chartrier.local.platform import free_ports
-from chartrier.runtime.database import lock
+from chartrier.runtime.database.connections import lock
 from chartrier.services.ingest.leftovers import Leftovers
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.ingest_pb2 import IngestHeader, IngestStreamRequest

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from chartrier.runtime.outages import outage_of
-from chartrier.runtime.store import ObjectStore
+from chartrier.runtime.operations.outages import outage_of
+from chartrier.runtime.store.objects import ObjectStore
 
 pytestmark = pytest.mark.production
 

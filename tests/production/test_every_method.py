@@ -10,7 +10,7 @@ from grpc import StatusCode
 
 from chartrier.client.connection import SERVICES, Connection
 from chartrier.local.authority import Authority
-from chartrier.runtime.calls import SECRET_HEADER, SERVICE_HEADER
+from chartrier.runtime.callers.calls import SECRET_HEADER, SERVICE_HEADER
 from chartrier.v1.permission_pb2 import Role
 from tests.support.secured import DAY
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from chartrier.client.credentials import CredentialsError
-from chartrier.runtime.grants import read_grants
+from chartrier.runtime.callers.grants import read_grants
 from tests.support.programs import ROOT
 
 SERVICES = "services: {referential: r, ingest: i, access: a, elimination: e}\n"

@@ -5,7 +5,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding
 
-from chartrier.runtime.identity import identity_of
+from chartrier.runtime.callers.identity import identity_of
 
 URI = x509.UniformResourceIdentifier
 

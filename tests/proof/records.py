@@ -9,7 +9,7 @@ from chartrier.retention.editing import Edit, RuleChange
 from chartrier.retention.management import BlockedRule, UnitKind
 from chartrier.retention.origins import Node
 from chartrier.retention.rules import Category
-from chartrier.runtime.fields import today
+from chartrier.runtime.messages.fields import today
 from chartrier.v1.access_pb2 import MoveUnitsRequest, PlaceHoldRequest
 from chartrier.v1.operation_pb2 import OUTCOME_KO, OUTCOME_OK, OUTCOME_WARNING
 from tests.proof.approvals import DAY, Approvals

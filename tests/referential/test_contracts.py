@@ -5,7 +5,7 @@ import json
 import pytest
 
 from chartrier.json_files.values import day
-from chartrier.runtime.fields import today
+from chartrier.runtime.messages.fields import today
 from chartrier.v1.contract_pb2 import ATTACHMENT_MODE_AUTHORIZED
 from chartrier.v1.tenant_pb2 import APPROVAL_MODE_ALWAYS, APPROVAL_MODE_NEVER
 from tests.referential.desk import SAMPLES, about, places, years

@@ -9,7 +9,7 @@ import pytest
 from chartrier.client.connection import Connection
 from chartrier.internal.v1.publication_pb2 import PublishRequest
 from chartrier.internal.v1.publication_pb2_grpc import PublicationServiceStub
-from chartrier.runtime.database import lock
+from chartrier.runtime.database.connections import lock
 from tests.referential.desk import about, outcome, rules
 from tests.support.archive import ask
 from tests.support.errors import fails

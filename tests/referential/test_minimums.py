@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from chartrier.client import Client
 from chartrier.retention.rules import Category, Duration, Measurement, Rule
-from chartrier.runtime.calls import Call
-from chartrier.runtime.findings import Finding
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.messages.findings import Finding
 from chartrier.services.referential.minimums import TOO_SHORT, is_too_short, raise_alert
 from chartrier.services.referential.settings import ReferentialSettings
 from tests.referential.desk import GUARDED_TENANT, Desk, about, rules, years

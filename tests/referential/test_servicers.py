@@ -4,7 +4,7 @@ import pytest
 
 from chartrier.internal.v1.snapshot_pb2 import GetSnapshotRequest
 from chartrier.internal.v1.snapshot_pb2_grpc import SnapshotServiceStub
-from chartrier.runtime.findings import Findings
+from chartrier.runtime.messages.findings import Findings
 from chartrier.services.referential import versions
 from chartrier.services.referential.draft import Draft
 from chartrier.services.referential.parts import RULES

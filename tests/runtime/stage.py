@@ -15,8 +15,8 @@ from chartrier.client import Client
 from chartrier.client.connection import Connection
 from chartrier.local.child import Child
 from chartrier.local.platform import free_ports
-from chartrier.runtime.calls import Call
-from chartrier.runtime.schema import Schema
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.schema import Schema
 from chartrier.runtime.service import Runtime
 from chartrier.runtime.settings import Settings
 from chartrier.v1 import operation_pb2 as pb

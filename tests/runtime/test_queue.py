@@ -7,8 +7,8 @@ import psycopg
 import pytest
 from procrastinate.manager import JobManager
 
-from chartrier.runtime.outages import outage_of
-from chartrier.runtime.worker import PromptQueue
+from chartrier.runtime.operations.outages import outage_of
+from chartrier.runtime.operations.worker import PromptQueue
 
 NEVER = 3600
 

@@ -4,15 +4,14 @@ import threading
 
 import pytest
 
-from chartrier.runtime import database
-from chartrier.runtime.database import copy_rows, read_ahead
-from chartrier.runtime.runs import write_behind
-from chartrier.runtime.work import Cancelled
+from chartrier.runtime.database.connections import copy_rows, read_ahead
+from chartrier.runtime.database.runs import write_behind
+from chartrier.runtime.operations.work import Cancelled
 
 
 @pytest.mark.parametrize("count", [0, 1, 3, 6, 7])
 def test_no_row_is_lost_at_the_edge_of_a_run(sql, monkeypatch, count):
-    monkeypatch.setattr(database, "_ROWS_A_COPY", 3)
+    monkeypatch.setattr(connections, "_ROWS_A_COPY", 3)
     rows = [(number,) for number in range(count)]
 
     with sql.transaction(), sql.cursor("numbers") as cursor:

@@ -6,8 +6,8 @@ import orjson
 import psycopg
 import pytest
 
-from chartrier.runtime.database import Database
-from chartrier.runtime.logbook import COLUMNS
+from chartrier.runtime.database.connections import Database
+from chartrier.runtime.logbook.entries import COLUMNS
 from chartrier.runtime.settings import DatabaseSettings
 from chartrier.v1.operation_pb2 import VerifyLogbookRequest
 from tests.runtime.stage import new_database

@@ -3,8 +3,8 @@
 import psycopg
 import pytest
 
-from chartrier.runtime.database import lock
-from chartrier.runtime.stalls import StalledSessions
+from chartrier.runtime.database.connections import lock
+from chartrier.runtime.database.stalls import StalledSessions
 from tests.support.platforms import until
 
 

@@ -11,8 +11,8 @@ from alembic import command
 from alembic.script import ScriptDirectory
 
 from chartrier.client.connection import SERVICES
+from chartrier.runtime.database.schema import Schema
 from chartrier.runtime.ports import StartError, require_protected
-from chartrier.runtime.schema import Schema
 from chartrier.runtime.settings import DatabaseSettings, Settings
 from chartrier.v1.operation_pb2 import OUTCOME_OK
 from tests.runtime.stage import new_database

@@ -3,7 +3,7 @@
 import psycopg
 import pytest
 
-from chartrier.runtime.database import conninfo, copy_rows
+from chartrier.runtime.database.connections import conninfo, copy_rows
 from chartrier.runtime.settings import DatabaseSettings
 
 EMPTIED = """

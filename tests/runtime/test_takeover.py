@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg
 import pytest
 
-from chartrier.runtime.attempts import CRASHES_ALLOWED
+from chartrier.runtime.operations.attempts import CRASHES_ALLOWED
 from chartrier.v1 import operation_pb2 as pb
 from tests.support.platforms import until
 

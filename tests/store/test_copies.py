@@ -9,7 +9,7 @@ import pytest
 
 from chartrier.client import CallError
 from chartrier.local.postgres import Postgres, binaries
-from chartrier.runtime.database import lock
+from chartrier.runtime.database.connections import lock
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION, CUSTODY_CLAIMED, CUSTODY_HELD
 from tests.elimination.procedure import AUTHORITY, decide, request_destruction

@@ -9,9 +9,9 @@ import pytest
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
 from chartrier.errors import CallError
-from chartrier.runtime.database import Database
-from chartrier.runtime.schema import Schema
-from chartrier.runtime.store import ObjectStore
+from chartrier.runtime.database.connections import Database
+from chartrier.runtime.database.schema import Schema
+from chartrier.runtime.store.objects import ObjectStore
 from chartrier.services.access.settings import AccessSettings
 from chartrier.services.access.store.custody import GENERATION, Custody
 from chartrier.services.access.store.first_mark import tie

@@ -8,7 +8,7 @@ import pytest
 
 from chartrier.client import CallError
 from chartrier.local.child import LaunchError
-from chartrier.runtime.database import lock
+from chartrier.runtime.database.connections import lock
 from chartrier.v1.operation_pb2 import OPERATION_STATE_RUNNING, OUTCOME_KO, OUTCOME_OK
 from chartrier.v1.store_pb2 import AdoptStoreRequest
 from tests.support.archive import ask

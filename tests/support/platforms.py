@@ -8,7 +8,7 @@ import psycopg
 
 from chartrier.client.connection import Connection
 from chartrier.local.platform import LocalPlatform
-from chartrier.runtime.calls import SECRET_HEADER, SERVICE_HEADER
+from chartrier.runtime.callers.calls import SECRET_HEADER, SERVICE_HEADER
 from tests.support.commands import ForkedService
 
 TEST_SETTINGS = {"CHARTRIER_LOG_ERROR_MESSAGES": "true"}

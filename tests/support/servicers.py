@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 import grpc_testing
 
 from chartrier.client.connection import TENANT_HEADER
-from chartrier.runtime.calls import SECRET_HEADER, SERVICE_HEADER
+from chartrier.runtime.callers.calls import SECRET_HEADER, SERVICE_HEADER
 from chartrier.runtime.service import Runtime, find_service
 
 

@@ -8,11 +8,11 @@ from typing import Any
 from grpc import ServicerContext as Context
 
 from chartrier.errors import invalid
-from chartrier.runtime.calls import current_call
-from chartrier.runtime.database import Transaction
-from chartrier.runtime.fields import limit_of
+from chartrier.runtime.callers.calls import current_call
+from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.messages.fields import limit_of
+from chartrier.runtime.operations.work import Procedure
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Procedure
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1 import operation_pb2 as operation
 from chartrier.v1.access_pb2_grpc import AccessServiceServicer

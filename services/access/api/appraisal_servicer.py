@@ -6,7 +6,7 @@ import grpc
 
 from chartrier.internal.v1 import appraisal_pb2 as pb
 from chartrier.internal.v1.appraisal_pb2_grpc import AppraisalServiceServicer
-from chartrier.runtime.calls import current_call
+from chartrier.runtime.callers.calls import current_call
 from chartrier.runtime.service import Runtime
 
 from ..changes.pending_changes import PendingChanges

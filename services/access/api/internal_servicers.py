@@ -9,7 +9,7 @@ from chartrier.internal.v1 import deposit_pb2, disposal_pb2, publication_pb2
 from chartrier.internal.v1.deposit_pb2_grpc import DepositServiceServicer
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceServicer
 from chartrier.internal.v1.publication_pb2_grpc import PublicationServiceServicer
-from chartrier.runtime.calls import current_call
+from chartrier.runtime.callers.calls import current_call
 from chartrier.runtime.service import Runtime
 
 from ..archive.answers import answers_after

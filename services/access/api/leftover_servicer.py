@@ -5,10 +5,10 @@ from grpc import ServicerContext as Context
 from chartrier.ids import as_uuid
 from chartrier.internal.v1 import leftovers_pb2 as pb
 from chartrier.internal.v1.leftovers_pb2_grpc import LeftoverServiceServicer
-from chartrier.runtime.calls import current_call
-from chartrier.runtime.runs import in_runs
+from chartrier.runtime.callers.calls import current_call
+from chartrier.runtime.database.runs import in_runs
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.store import ingest_prefix
+from chartrier.runtime.store.objects import ingest_prefix
 
 from ..settings import AccessSettings
 from ..store.inventory import known_ids

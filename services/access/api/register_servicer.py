@@ -2,9 +2,9 @@
 
 from grpc import ServicerContext as Context
 
-from chartrier.runtime.calls import current_call
+from chartrier.runtime.callers.calls import current_call
+from chartrier.runtime.operations.work import Procedure, Work
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Procedure, Work
 from chartrier.v1 import register_pb2 as pb
 from chartrier.v1.operation_pb2 import OPERATION_KIND_COMPUTE_SYMBOLIC_HOLDINGS
 from chartrier.v1.permission_pb2 import ROLE_ADMINISTER

@@ -4,11 +4,11 @@ from grpc import ServicerContext as Context
 
 from chartrier.internal.v1 import custody_pb2
 from chartrier.internal.v1.custody_pb2_grpc import CustodyServiceServicer, StandstillServiceStub
-from chartrier.runtime.calls import current_call
-from chartrier.runtime.database import one
-from chartrier.runtime.findings import Finding
+from chartrier.runtime.callers.calls import current_call
+from chartrier.runtime.database.connections import one
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Procedure, Refused, Work
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Procedure, Refused, Work
 from chartrier.v1 import store_pb2 as pb
 from chartrier.v1.operation_pb2 import OPERATION_KIND_ADOPT_STORE
 from chartrier.v1.permission_pb2 import ROLE_OPERATE

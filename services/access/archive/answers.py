@@ -1,6 +1,6 @@
 """What a purge or a move did, stored with it so that a replay does not do it again."""
 
-from chartrier.runtime.database import Transaction
+from chartrier.runtime.database.connections import Transaction
 
 
 def stored_answer(tx: Transaction, tenant: int, operation_id: str, key: str) -> bytes | None:

@@ -14,7 +14,7 @@ from chartrier.retention.management import (
 )
 from chartrier.retention.notation import management_from_json, management_to_json
 from chartrier.retention.rules import Category, Rules
-from chartrier.runtime.findings import Finding
+from chartrier.runtime.messages.findings import Finding
 
 
 @lru_cache(maxsize=8192)

@@ -1,7 +1,7 @@
 """The platform's fence, which keeps a stalled holder of the lock from acting late."""
 
 from chartrier.errors import stale
-from chartrier.runtime.database import Transaction, one
+from chartrier.runtime.database.connections import Transaction, one
 
 
 def advance_fence(tx: Transaction, token: int) -> int:

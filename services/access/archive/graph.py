@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from chartrier.runtime.database import ANY_ID, Transaction, lock, uuid_array
+from chartrier.runtime.database.connections import ANY_ID, Transaction, lock, uuid_array
 
 
 def lock_graph(tx: Transaction, tenant: int, *, shared: bool = False) -> None:

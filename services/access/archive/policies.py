@@ -11,7 +11,13 @@ from chartrier.retention.management import CLASSIFICATION_LEVEL, FINAL_ACTION, U
 from chartrier.retention.policy import AppliedProperty, Policy, inherit, values_among
 from chartrier.retention.rules import Category, Rules
 from chartrier.retention.verdict import appraising_agencies
-from chartrier.runtime.database import ANY_ID, Transaction, copy_rows, tell_planner, uuid_array
+from chartrier.runtime.database.connections import (
+    ANY_ID,
+    Transaction,
+    copy_rows,
+    tell_planner,
+    uuid_array,
+)
 
 from .declarations import management_of
 

@@ -6,8 +6,8 @@ from typing import Any, TypeVar
 
 from chartrier.internal.v1 import publication_pb2 as pb
 from chartrier.retention.rules import Rules
-from chartrier.runtime.database import Transaction
-from chartrier.runtime.retention_messages import rules_from
+from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.messages.retention import rules_from
 
 Part = TypeVar("Part")
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from chartrier.retention.graph import parents_first
 from chartrier.retention.rules import Rules
-from chartrier.runtime.database import ANY_ID, IDS, Transaction, read_ahead, uuid_array
-from chartrier.runtime.runs import in_runs, write_behind
+from chartrier.runtime.database.connections import ANY_ID, IDS, Transaction, read_ahead, uuid_array
+from chartrier.runtime.database.runs import in_runs, write_behind
 
 from .graph import PARENTS, descendants_sql
 from .policies import RUN_SIZE, PolicyMaker, PolicyRow, drop_unused

@@ -3,11 +3,11 @@
 import hashlib
 
 from chartrier.ids import as_uuid
-from chartrier.runtime.database import Database
-from chartrier.runtime.findings import Finding, Severity
-from chartrier.runtime.runs import in_runs
-from chartrier.runtime.store import ObjectStore, object_key, objects_prefix
-from chartrier.runtime.work import Work
+from chartrier.runtime.database.connections import Database
+from chartrier.runtime.database.runs import in_runs
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.operations.work import Work
+from chartrier.runtime.store.objects import ObjectStore, object_key, objects_prefix
 from chartrier.v1.access_pb2 import AuditArchiveRequest
 
 from ..store.inventory import known_ids

@@ -6,8 +6,8 @@ from functools import lru_cache
 from chartrier.retention.fingerprint import policy_from_text, policy_id, policy_to_text
 from chartrier.retention.management import UnitKind
 from chartrier.retention.policy import inherit
-from chartrier.runtime.database import Transaction
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.messages.findings import Finding, Severity
 from chartrier.runtime.service import Runtime
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION
 

@@ -17,8 +17,8 @@ from chartrier.retention.management import (
     DeclaredRule,
 )
 from chartrier.retention.rules import Category, Rules
-from chartrier.runtime.fields import day_of
-from chartrier.runtime.retention_messages import (
+from chartrier.runtime.messages.fields import day_of
+from chartrier.runtime.messages.retention import (
     category_from,
     declared_rule_from,
     iso,

@@ -6,9 +6,9 @@ import orjson
 
 from chartrier.errors import invalid, stale
 from chartrier.retention.editing import Edit
-from chartrier.runtime.database import Transaction, copy_rows, one
-from chartrier.runtime.findings import Finding, Severity
-from chartrier.runtime.work import Work
+from chartrier.runtime.database.connections import Transaction, copy_rows, one
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.operations.work import Work
 from chartrier.seda.description import content_faults
 from chartrier.v1.access_pb2 import EditUnitsRequest
 from chartrier.v1.operation_pb2 import REPORT_STATUS_UNCHANGED, REPORT_STATUS_UPDATED

@@ -7,11 +7,11 @@ from chartrier.retention.editing import covered_by
 from chartrier.retention.management import DeclaredRule
 from chartrier.retention.rules import Category
 from chartrier.retention.weakening import is_as_strong
-from chartrier.runtime.fields import day_of
-from chartrier.runtime.findings import Finding, Severity
-from chartrier.runtime.paging import Page
-from chartrier.runtime.retention_messages import declared_rule_message, hold_terms_from
-from chartrier.runtime.work import Work
+from chartrier.runtime.messages.fields import day_of
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.messages.paging import Page
+from chartrier.runtime.messages.retention import declared_rule_message, hold_terms_from
+from chartrier.runtime.operations.work import Work
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.operation_pb2 import REPORT_STATUS_ESCAPES_HOLD, REPORT_STATUS_UPDATED
 from chartrier.v1.unit_pb2 import UnitReference

@@ -8,9 +8,9 @@ from chartrier.client.connection import Connection
 from chartrier.errors import CallError, unavailable
 from chartrier.internal.v1 import lock_pb2 as pb
 from chartrier.internal.v1.lock_pb2_grpc import LockServiceStub
-from chartrier.runtime.database import Transaction
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.work import Refused, Work
+from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused, Work
 
 from ..archive.fence import pass_fence
 

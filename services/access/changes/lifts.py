@@ -7,9 +7,9 @@ from chartrier.retention.editing import Edit
 from chartrier.retention.graph import parents_first
 from chartrier.retention.management import BlockedRule, DeclaredRule
 from chartrier.retention.rules import Category
-from chartrier.runtime.fields import xml_text
-from chartrier.runtime.findings import Finding, Severity
-from chartrier.runtime.work import Refused, Work
+from chartrier.runtime.messages.fields import xml_text
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.operations.work import Refused, Work
 from chartrier.v1.access_pb2 import LiftHoldRequest
 from chartrier.v1.operation_pb2 import REPORT_STATUS_UNCHANGED, REPORT_STATUS_UPDATED
 

@@ -9,11 +9,11 @@ from chartrier.errors import CallError, invalid
 from chartrier.ids import as_uuid
 from chartrier.retention.graph import CycleError
 from chartrier.retention.management import UnitKind
-from chartrier.runtime import logbook
-from chartrier.runtime.database import ANY_ID, copy_rows, uuid_array
-from chartrier.runtime.findings import Finding
+from chartrier.runtime.database.connections import ANY_ID, copy_rows, uuid_array
+from chartrier.runtime.logbook import entries
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused, Work
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Refused, Work
 from chartrier.v1.access_pb2 import MoveUnitsRequest
 from chartrier.v1.operation_pb2 import REPORT_STATUS_UNCHANGED, REPORT_STATUS_UPDATED, Operation
 
@@ -72,7 +72,7 @@ def move_units(runtime: Runtime[AccessSettings], work: Work[MoveUnitsRequest]) -
     with lease, work.transaction() as tx:
         lock_graph(tx, work.tenant)
         statuses = attempt(work, tx, move)
-        logbook.write_report(tx, work.tenant, work.id, report_of(statuses))
+        entries.write_report(tx, work.tenant, work.id, report_of(statuses))
         findings = [finding.to_proto() for finding in work.findings.kept()]
         answer = Operation(findings=findings, finding_count=work.findings.total, counts=work.counts)
         store_answer(tx, work.tenant, work.id, _KEY, answer.SerializeToString())

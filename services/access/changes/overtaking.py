@@ -6,8 +6,8 @@ A hold may always go first. Nothing else may, where that could undo what the cal
 from collections.abc import Collection
 from typing import Any
 
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.work import Refused, Work
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused, Work
 from chartrier.v1.access_pb2 import LiftHoldRequest, PlaceHoldRequest
 
 from ..archive.graph import descendants_sql

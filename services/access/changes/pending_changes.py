@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from chartrier.errors import CallError
 from chartrier.ids import as_uuid
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Transaction, lock
-from chartrier.runtime.fields import searches_descriptions
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Transaction, lock
+from chartrier.runtime.messages.fields import searches_descriptions
 from chartrier.v1 import access_pb2 as pb
 
 from ..archive.graph import ancestors_sql, descendants_towards_sql, ids_sql

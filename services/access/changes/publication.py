@@ -9,10 +9,10 @@ from chartrier.retention.fingerprint import policy_from_text
 from chartrier.retention.policy import Policy
 from chartrier.retention.rules import DATE_LIMIT, Rule, Rules
 from chartrier.retention.weakening import weakening
-from chartrier.runtime.database import Transaction, copy_rows
-from chartrier.runtime.fields import today
-from chartrier.runtime.findings import Finding, Findings, Severity
-from chartrier.runtime.retention_messages import needs_approval, rules_from
+from chartrier.runtime.database.connections import Transaction, copy_rows
+from chartrier.runtime.messages.fields import today
+from chartrier.runtime.messages.findings import Finding, Findings, Severity
+from chartrier.runtime.messages.retention import needs_approval, rules_from
 
 from ..archive.graph import lock_graph
 from ..archive.policies import END_COLUMNS

@@ -13,8 +13,8 @@ from chartrier.retention.management import NEED_AUTHORIZATION, DeclaredRule, Man
 from chartrier.retention.policy import Policy
 from chartrier.retention.rules import Category
 from chartrier.retention.weakening import is_as_strong
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.work import Refused
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused
 
 from ..archive.declarations import management_of
 from ..archive.graph import PARENTS, ancestors_sql, descendants_sql, ids_sql

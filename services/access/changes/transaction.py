@@ -10,11 +10,11 @@ import orjson
 from chartrier.errors import CallError
 from chartrier.retention.management import Management, UnitKind
 from chartrier.retention.notation import management_to_json
-from chartrier.runtime.database import IDS, Transaction, uuid_array
-from chartrier.runtime.fields import limit_of, threshold_findings
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.outages import outage_of
-from chartrier.runtime.work import Refused, Work
+from chartrier.runtime.database.connections import IDS, Transaction, uuid_array
+from chartrier.runtime.messages.fields import limit_of, threshold_findings
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.outages import outage_of
+from chartrier.runtime.operations.work import Refused, Work
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.access_pb2 import PlaceHoldRequest
 from chartrier.v1.selection_pb2 import Selection

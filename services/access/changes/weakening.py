@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from chartrier.retention.weakening import Weakening, weakening
-from chartrier.runtime.findings import Finding, Severity
-from chartrier.runtime.runs import in_runs
-from chartrier.runtime.work import Work
+from chartrier.runtime.database.runs import in_runs
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.operations.work import Work
 from chartrier.v1.access_pb2 import LiftHoldRequest
 
 from ..archive.policies import RUN_SIZE, read_policies

@@ -2,7 +2,7 @@
 
 from chartrier.internal.v1.deposit_pb2 import DepositTerms, Placeholder
 from chartrier.retention.management import UnitKind
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.messages.findings import Finding, Severity
 
 from ..search.view import View
 from .reach import Reach, StoredUnit

@@ -7,8 +7,8 @@ from typing import Any
 from chartrier.ids import as_uuid
 from chartrier.internal.v1.deposit_pb2 import DepositTerms, NewObject
 from chartrier.retention.management import UnitKind
-from chartrier.runtime.database import ANY_ID, copy_rows, uuid_array
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.database.connections import ANY_ID, copy_rows, uuid_array
+from chartrier.runtime.messages.findings import Finding, Severity
 
 from ..register.ledger import Volume
 from ..search.lifecycle import Event, record_events

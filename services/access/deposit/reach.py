@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from chartrier.ids import as_uuid
 from chartrier.internal.v1.deposit_pb2 import DepositTerms
-from chartrier.runtime.database import uuid_array
+from chartrier.runtime.database.connections import uuid_array
 from chartrier.seda.description import as_seda_spells
 
 from ..search.fields import equals_one_of

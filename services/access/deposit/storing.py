@@ -11,11 +11,11 @@ from chartrier.retention.defaults import with_defaults, with_fallback
 from chartrier.retention.graph import CycleError, parents_first
 from chartrier.retention.management import UnitKind
 from chartrier.retention.rules import Rules
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database, Transaction, copy_rows, lock
-from chartrier.runtime.findings import Finding, Severity
-from chartrier.runtime.retention_messages import kind_from
-from chartrier.runtime.runs import in_runs, write_behind
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Database, Transaction, copy_rows, lock
+from chartrier.runtime.database.runs import in_runs, write_behind
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.messages.retention import kind_from
 
 from ..archive.declarations import declaration_faults, management_of, text_of
 from ..archive.graph import lock_graph

@@ -7,8 +7,8 @@ import orjson
 
 from chartrier.internal.v1 import deposit_pb2 as pb
 from chartrier.retention.management import UnitKind
-from chartrier.runtime.database import Transaction, copy_rows
-from chartrier.runtime.findings import Finding, Findings
+from chartrier.runtime.database.connections import Transaction, copy_rows
+from chartrier.runtime.messages.findings import Finding, Findings
 
 from ..archive.descriptions import DERIVED_COLUMNS, derived_values
 

@@ -6,8 +6,8 @@ from typing import Any
 from chartrier.ids import ID_BYTES, pack, split, unpack
 from chartrier.internal.v1 import appraisal_pb2 as pb
 from chartrier.retention.management import UnitKind
-from chartrier.runtime.database import ANY_ID, uuid_array
-from chartrier.runtime.retention_messages import KIND_NUMBERS, iso
+from chartrier.runtime.database.connections import ANY_ID, uuid_array
+from chartrier.runtime.messages.retention import KIND_NUMBERS, iso
 from chartrier.v1.selection_pb2 import Selection
 
 from ..archive.graph import PARENTS, ancestors_sql, children_of, descendants_sql, ids_sql

@@ -8,9 +8,9 @@ from typing import Any
 from chartrier.ids import ID_BYTES, pack, split, unpack
 from chartrier.internal.v1 import disposal_pb2 as pb
 from chartrier.retention.rules import DATE_LIMIT
-from chartrier.runtime.database import ANY_ID, uuid_array
-from chartrier.runtime.fields import day_of
-from chartrier.runtime.retention_messages import published_rule
+from chartrier.runtime.database.connections import ANY_ID, uuid_array
+from chartrier.runtime.messages.fields import day_of
+from chartrier.runtime.messages.retention import published_rule
 
 from ..archive.graph import PARENTS
 from ..search.selection import Selected, select

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from chartrier.ids import ID_BYTES, pack, unpack
 from chartrier.internal.v1.disposal_pb2 import Condemned, PurgeRequest, PurgeResponse
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import ANY_ID, Transaction, uuid_array
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import ANY_ID, Transaction, uuid_array
 
 from ..archive.answers import store_answer, stored_answer
 from ..archive.fence import pass_fence

@@ -8,8 +8,8 @@ from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from chartrier.errors import invalid
-from chartrier.runtime.database import ANY_ID, uuid_array
-from chartrier.runtime.store import ObjectStore
+from chartrier.runtime.database.connections import ANY_ID, uuid_array
+from chartrier.runtime.store.objects import ObjectStore
 from chartrier.seda.delivery import delivery_chunks
 from chartrier.seda.records import DataObject, Group, Header, Json, Link, ManagementMetadata, Unit
 from chartrier.seda.usages import USAGES

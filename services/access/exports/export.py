@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
 from chartrier.ids import unpack
-from chartrier.runtime.database import Database
+from chartrier.runtime.database.connections import Database
 
 from ..archive.graph import PARENTS
 from ..search.selection import Selected

@@ -9,7 +9,7 @@ import orjson
 from chartrier.retention.management import FINAL_ACTION, FINAL_ACTIONS
 from chartrier.retention.policy import Policy
 from chartrier.retention.rules import Category, Rules
-from chartrier.runtime.database import ANY_ID, uuid_array
+from chartrier.runtime.database.connections import ANY_ID, uuid_array
 from chartrier.tabular.writer import csv_lines
 
 from ..archive.policies import read_policies

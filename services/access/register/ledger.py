@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from chartrier.runtime.database import Transaction
-from chartrier.runtime.paging import Page
+from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.messages.paging import Page
 from chartrier.v1 import register_pb2 as pb
 
 from ..archive.descriptions import struct_of

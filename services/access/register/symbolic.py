@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
-from chartrier.runtime.database import Database, Transaction, lock
-from chartrier.runtime.fields import day_of
-from chartrier.runtime.paging import Page
+from chartrier.runtime.database.connections import Database, Transaction, lock
+from chartrier.runtime.messages.fields import day_of
+from chartrier.runtime.messages.paging import Page
 from chartrier.v1 import register_pb2 as pb
 
 from ..search.view import View

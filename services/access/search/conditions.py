@@ -5,7 +5,7 @@ from datetime import date
 
 from chartrier.errors import invalid
 from chartrier.retention.management import FINAL_ACTIONS
-from chartrier.runtime.retention_messages import category_from, kind_from
+from chartrier.runtime.messages.retention import category_from, kind_from
 from chartrier.v1 import selection_pb2 as pb
 from chartrier.v1.retention_pb2 import ReasonType, VerdictStatus
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from chartrier.runtime.database import Transaction, copy_rows
-from chartrier.runtime.paging import Page
+from chartrier.runtime.database.connections import Transaction, copy_rows
+from chartrier.runtime.messages.paging import Page
 from chartrier.v1.access_pb2 import ListUnitEventsRequest, ListUnitEventsResponse
 from chartrier.v1.unit_pb2 import UnitEvent, UnitEventType
 

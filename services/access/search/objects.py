@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from chartrier.errors import CallError, not_found
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database, Transaction, copy_rows
-from chartrier.runtime.paging import Page
-from chartrier.runtime.store import ObjectStore, object_key
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Database, Transaction, copy_rows
+from chartrier.runtime.messages.paging import Page
+from chartrier.runtime.store.objects import ObjectStore, object_key
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.error_pb2 import ErrorReason
 from chartrier.v1.unit_pb2 import DataObject

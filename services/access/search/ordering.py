@@ -10,7 +10,7 @@ from typing import Any
 from uuid import UUID
 
 from chartrier.errors import invalid
-from chartrier.runtime.paging import Page
+from chartrier.runtime.messages.paging import Page
 
 from .selection import Selected
 from .view import Place, among

@@ -10,9 +10,9 @@ import orjson
 from google.protobuf.message import Message
 
 from chartrier.retention.management import UnitKind
-from chartrier.runtime.database import ANY_ID, uuid_array
-from chartrier.runtime.paging import Page
-from chartrier.runtime.retention_messages import KIND_NUMBERS, management_message
+from chartrier.runtime.database.connections import ANY_ID, uuid_array
+from chartrier.runtime.messages.paging import Page
+from chartrier.runtime.messages.retention import KIND_NUMBERS, management_message
 from chartrier.v1 import unit_pb2 as pb
 from chartrier.v1.access_pb2 import SearchUnitsRequest, SearchUnitsResponse
 

@@ -8,7 +8,7 @@ from google.protobuf.message import Message
 
 from chartrier.errors import invalid, not_found
 from chartrier.ids import as_uuid
-from chartrier.runtime.database import one
+from chartrier.runtime.database.connections import one
 from chartrier.v1.selection_pb2 import Selection, Subtree
 
 from ..archive.graph import descendants_sql, ids_sql

@@ -7,8 +7,8 @@ from typing import Any
 from chartrier.retention.management import UnitKind
 from chartrier.retention.origins import Ancestry, Node, Origin
 from chartrier.retention.policy import AppliedRule
-from chartrier.runtime.paging import Page
-from chartrier.runtime.retention_messages import (
+from chartrier.runtime.messages.paging import Page
+from chartrier.runtime.messages.retention import (
     CATEGORY_NUMBERS,
     hold_terms_message,
     iso,

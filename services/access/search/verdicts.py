@@ -6,8 +6,8 @@ from itertools import chain
 
 from chartrier.errors import invalid
 from chartrier.internal.v1.disposal_pb2 import JudgedUnits, RecordVerdictsRequest
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Transaction, copy_rows, one, tell_planner
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Transaction, copy_rows, one, tell_planner
 from chartrier.v1.retention_pb2 import ReasonType, Verdict, VerdictStatus
 
 from .view import View

@@ -9,10 +9,10 @@ from psycopg import sql
 from chartrier.errors import forbidden, not_found
 from chartrier.ids import as_uuid
 from chartrier.internal.v1.publication_pb2 import PublishedContract
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import ANY_ID, Database, Transaction, uuid_array
-from chartrier.runtime.fields import today
-from chartrier.runtime.retention_messages import category_from
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import ANY_ID, Database, Transaction, uuid_array
+from chartrier.runtime.messages.fields import today
+from chartrier.runtime.messages.retention import category_from
 from chartrier.v1.retention_pb2 import RuleCategory
 
 from ..archive.graph import ancestors_sql, descendants_sql, descendants_towards_sql, ids_sql, is_in

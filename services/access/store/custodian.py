@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import structlog
 from prometheus_client import Gauge
 
-from chartrier.runtime.outages import tolerating_silence
+from chartrier.runtime.operations.outages import tolerating_silence
 from chartrier.runtime.service import Runtime
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION, CUSTODY_HELD
 from chartrier.v1.store_pb2 import Custody as State

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from chartrier.runtime.custody import require_held
-from chartrier.runtime.database import Database, Transaction
-from chartrier.runtime.mark import Mark, Marks
+from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.operations.custody import require_held
+from chartrier.runtime.store.mark import Mark, Marks
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION, CUSTODY_CLAIMED, CUSTODY_HELD, Store
 
 from ..settings import AccessSettings

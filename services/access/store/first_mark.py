@@ -1,11 +1,11 @@
 """Ties a database to its store for the first time: a new archive's, or one in format 1."""
 
 from chartrier.ids import as_uuid
-from chartrier.runtime.database import Database, Transaction, one
-from chartrier.runtime.folders import sync
-from chartrier.runtime.mark import Mark, Marks
-from chartrier.runtime.runs import in_runs
-from chartrier.runtime.store import objects_prefix
+from chartrier.runtime.database.connections import Database, Transaction, one
+from chartrier.runtime.database.runs import in_runs
+from chartrier.runtime.store.folders import sync
+from chartrier.runtime.store.mark import Mark, Marks
+from chartrier.runtime.store.objects import objects_prefix
 
 from .custody import Custody
 from .inventory import known_ids

@@ -1,6 +1,6 @@
 """Which of the ids found in the store the database knows."""
 
-from chartrier.runtime.database import ANY_ID, Database, uuid_array
+from chartrier.runtime.database.connections import ANY_ID, Database, uuid_array
 
 
 def known_ids(database: Database, tenant: int, table: str, column: str, ids: list[str]) -> set[str]:

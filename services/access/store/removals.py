@@ -1,8 +1,8 @@
 """Takes the files of purged objects out of the store."""
 
 from chartrier.errors import unavailable
-from chartrier.runtime.database import ANY_ID, Database, one, uuid_array
-from chartrier.runtime.store import ObjectStore, object_key
+from chartrier.runtime.database.connections import ANY_ID, Database, one, uuid_array
+from chartrier.runtime.store.objects import ObjectStore, object_key
 
 _REMOVAL_SIZE = 1000
 

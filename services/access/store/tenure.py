@@ -4,7 +4,7 @@ import uuid
 from dataclasses import astuple, dataclass, field, fields
 from typing import NamedTuple, Self
 
-from chartrier.runtime.database import Transaction, lock, one
+from chartrier.runtime.database.connections import Transaction, lock, one
 
 # A dump that is loaded anywhere, even over its own database, gets another cluster, database or
 # table. If only the data is loaded, the row still gets another writing transaction.

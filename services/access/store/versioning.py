@@ -6,7 +6,7 @@ from functools import cache
 import structlog
 from obstore.exceptions import BaseError
 
-from chartrier.runtime.store import ObjectStore
+from chartrier.runtime.store.objects import ObjectStore
 from chartrier.v1 import store_pb2 as pb
 
 log = structlog.get_logger()

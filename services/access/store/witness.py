@@ -6,7 +6,7 @@ a tool that puts a folder back may skip the files that are still there.
 
 from pathlib import Path
 
-from chartrier.runtime.folders import sync
+from chartrier.runtime.store.folders import sync
 
 from .tenure import new_token
 

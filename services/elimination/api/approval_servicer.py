@@ -9,11 +9,11 @@ from google.protobuf.message import Message
 
 from chartrier.errors import invalid
 from chartrier.ids import as_uuid
-from chartrier.runtime.calls import current_call
-from chartrier.runtime.database import Transaction
-from chartrier.runtime.fields import xml_text
+from chartrier.runtime.callers.calls import current_call
+from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.messages.fields import xml_text
+from chartrier.runtime.operations.work import Procedure
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Procedure
 from chartrier.v1 import approval_pb2 as pb
 from chartrier.v1.approval_pb2_grpc import ApprovalServiceServicer
 from chartrier.v1.operation_pb2 import (

@@ -6,8 +6,8 @@ from functools import partial
 import grpc
 
 from chartrier.errors import invalid
-from chartrier.runtime.calls import current_call
-from chartrier.runtime.fields import day_of, limit_of, today
+from chartrier.runtime.callers.calls import current_call
+from chartrier.runtime.messages.fields import day_of, limit_of, today
 from chartrier.runtime.service import Runtime
 from chartrier.v1 import elimination_pb2 as pb
 from chartrier.v1.elimination_pb2_grpc import EliminationServiceServicer

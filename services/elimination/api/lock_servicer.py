@@ -5,9 +5,9 @@ import grpc
 from chartrier.errors import invalid, stale
 from chartrier.internal.v1 import lock_pb2 as pb
 from chartrier.internal.v1.lock_pb2_grpc import LockServiceServicer
-from chartrier.runtime.calls import current_call
+from chartrier.runtime.callers.calls import current_call
+from chartrier.runtime.operations.work import Refused
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Refused
 
 from ..lock import Claim
 from ..settings import EliminationSettings

@@ -4,8 +4,8 @@ import grpc
 
 from chartrier.internal.v1 import custody_pb2 as pb
 from chartrier.internal.v1.custody_pb2_grpc import StandstillServiceServicer
-from chartrier.runtime.custody import pause
-from chartrier.runtime.database import Database, one
+from chartrier.runtime.database.connections import Database, one
+from chartrier.runtime.operations.custody import pause
 
 _ELIMINATIONS = "kind = 'ELIMINATION'"
 _WHY = (

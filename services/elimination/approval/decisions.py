@@ -2,11 +2,11 @@
 
 from chartrier.errors import forbidden, invalid
 from chartrier.ids import as_uuid
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import ANY_ID, Transaction, copy_rows, uuid_array
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import ANY_ID, Transaction, copy_rows, uuid_array
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.operations.work import Refused, Work
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Refused, Work
 from chartrier.v1.approval_pb2 import (
     PARTY_CONTROL_AUTHORITY,
     PARTY_ORIGINATING_AGENCY,

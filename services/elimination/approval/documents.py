@@ -8,7 +8,7 @@ from typing import IO
 import jinja2
 
 from chartrier.errors import invalid, wrong_state
-from chartrier.runtime.database import Database, Transaction
+from chartrier.runtime.database.connections import Database, Transaction
 from chartrier.seda import destruction
 from chartrier.seda.records import Header
 from chartrier.seda.vocabulary import LATEST, Version

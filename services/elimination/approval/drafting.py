@@ -16,12 +16,12 @@ from chartrier.internal.v1.appraisal_pb2 import DescribeUnitsRequest, DescribeUn
 from chartrier.internal.v1.disposal_pb2 import CheckSelectionRequest
 from chartrier.retention.fingerprint import policy_from_text
 from chartrier.retention.verdict import appraising_agencies
-from chartrier.runtime import logbook
-from chartrier.runtime.database import ANY_ID, Transaction, copy_rows, uuid_array
-from chartrier.runtime.findings import Finding, Severity
-from chartrier.runtime.retention_messages import rules_from
+from chartrier.runtime.database.connections import ANY_ID, Transaction, copy_rows, uuid_array
+from chartrier.runtime.logbook import entries
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.messages.retention import rules_from
+from chartrier.runtime.operations.work import Refused, Work
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Refused, Work
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.approval_pb2 import RequestDestructionRequest
 from chartrier.v1.retention_pb2 import VERDICT_STATUS_DESTROY
@@ -73,7 +73,7 @@ def _day_of_analysis(runtime: Runtime[EliminationSettings], work: Drafting) -> d
         asked = CheckSelectionRequest(selection=Selection(analysis_id=analysis_id))
         disposal_for(runtime.peers, work.call).CheckSelection(asked)
     with work.transaction() as tx:
-        analysis = logbook.read_operation(tx, work.tenant, analysis_id) or pb.Operation()
+        analysis = entries.read_operation(tx, work.tenant, analysis_id) or pb.Operation()
     succeeded = analysis.outcome in (pb.OUTCOME_OK, pb.OUTCOME_WARNING)
     if analysis.kind != pb.OPERATION_KIND_ANALYSIS or not succeeded:
         message = f'"{analysis_id}" is not an analysis that has ended OK or WARNING.'

@@ -4,7 +4,7 @@ from chartrier.client.connection import Connection
 from chartrier.ids import unpack
 from chartrier.internal.v1.disposal_pb2 import PurgeResponse, ReadPurgesRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
-from chartrier.runtime.database import ANY_ID, Database, Transaction, uuid_array
+from chartrier.runtime.database.connections import ANY_ID, Database, Transaction, uuid_array
 
 from .lists import lock_lists
 from .standings import standings_of

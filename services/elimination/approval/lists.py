@@ -8,9 +8,9 @@ from uuid import UUID
 import orjson
 
 from chartrier.ids import split, unpack
-from chartrier.runtime.database import ANY_ID, Transaction, lock, uuid_array
-from chartrier.runtime.paging import Page
-from chartrier.runtime.retention_messages import iso
+from chartrier.runtime.database.connections import ANY_ID, Transaction, lock, uuid_array
+from chartrier.runtime.messages.paging import Page
+from chartrier.runtime.messages.retention import iso
 from chartrier.v1 import approval_pb2 as pb
 
 from ..verdicts.sifting import Signed

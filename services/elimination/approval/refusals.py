@@ -4,8 +4,8 @@ from chartrier.client.connection import Connection
 from chartrier.ids import split, unpack
 from chartrier.internal.v1.disposal_pb2 import AdvanceFenceRequest, ReadChildrenFirstRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import ANY_ID, Database, Transaction, uuid_array
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import ANY_ID, Database, Transaction, uuid_array
 from chartrier.v1.selection_pb2 import Selection, Subtree
 
 from ..lock import Claim

@@ -7,9 +7,9 @@ from datetime import date, datetime
 from itertools import islice
 
 from chartrier.errors import CallError, not_found
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Transaction, one
-from chartrier.runtime.paging import Page
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Transaction, one
+from chartrier.runtime.messages.paging import Page
 from chartrier.v1 import approval_pb2 as pb
 
 from .standings import Standing, standings_of

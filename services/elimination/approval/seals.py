@@ -10,9 +10,9 @@ from datetime import UTC
 
 import orjson
 
-from chartrier.runtime import logbook
-from chartrier.runtime.database import Transaction, one
-from chartrier.runtime.findings import Finding
+from chartrier.runtime.database.connections import Transaction, one
+from chartrier.runtime.logbook import entries
+from chartrier.runtime.messages.findings import Finding
 from chartrier.v1.operation_pb2 import REPORT_STATUS_DELETED, StreamReportResponse
 
 from . import lists
@@ -108,7 +108,7 @@ def _certificate_faults(tx: Transaction, tenant: int, request_id: str) -> Iterat
     reported = {
         (entry.unit_id, operation_id)
         for operation_id, _ in eliminations
-        for page in logbook.whole_report(tx, tenant, operation_id)
+        for page in entries.whole_report(tx, tenant, operation_id)
         for entry in StreamReportResponse.FromString(page).entries
         if entry.unit_id and entry.status == REPORT_STATUS_DELETED
     }

@@ -7,9 +7,9 @@ from chartrier.client.connection import Connection
 from chartrier.ids import pack
 from chartrier.internal.v1.appraisal_pb2 import FindHiddenRequest, GetTermsRequest, GetTermsResponse
 from chartrier.internal.v1.publication_pb2 import PublishedContract
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Transaction
-from chartrier.runtime.runs import in_runs
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.database.runs import in_runs
 
 from ..verdicts.selections import appraisal_for
 from .requests import DestructionRequest, find_request, no_such_request

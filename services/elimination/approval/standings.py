@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from chartrier.runtime.database import Transaction
+from chartrier.runtime.database.connections import Transaction
 
 REQUEST, DECISION, WITHDRAWAL = "REQUEST_DESTRUCTION", "RECORD_DECISION", "WITHDRAW_REQUEST"
 

@@ -1,7 +1,7 @@
 """A requester takes back a request that is still pending."""
 
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.work import Refused, Work
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused, Work
 from chartrier.v1.approval_pb2 import WithdrawRequestRequest
 
 from .lists import lock_lists

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from chartrier.ids import ID_BYTES, split
-from chartrier.runtime.database import Transaction, copy_rows, one
-from chartrier.runtime.retention_messages import verdict_message
+from chartrier.runtime.database.connections import Transaction, copy_rows, one
+from chartrier.runtime.messages.retention import verdict_message
 from chartrier.v1.operation_pb2 import ReportEntry
 
 from ..verdicts.sifting import Kept

@@ -19,11 +19,11 @@ from chartrier.ids import split
 from chartrier.internal.v1 import disposal_pb2 as pb
 from chartrier.internal.v1.appraisal_pb2 import ListWaitingMovesRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
-from chartrier.runtime.database import Transaction
-from chartrier.runtime.fields import limit_of, threshold_findings
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.messages.fields import limit_of, threshold_findings
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.operations.work import Draining, Paused, Refused, Work
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Draining, Paused, Refused, Work
 from chartrier.v1.elimination_pb2 import EliminateRequest
 from chartrier.v1.operation_pb2 import ReportEntry
 from chartrier.v1.store_pb2 import Versioning

@@ -6,12 +6,12 @@ from datetime import date
 from chartrier.ids import split, unpack
 from chartrier.internal.v1.disposal_pb2 import Case, ReadChildrenFirstRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
-from chartrier.runtime import chain
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database, Transaction
-from chartrier.runtime.fields import today
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.work import Refused
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.logbook import chain
+from chartrier.runtime.messages.fields import today
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused
 from chartrier.v1.elimination_pb2 import EliminateRequest
 from chartrier.v1.selection_pb2 import Selection
 

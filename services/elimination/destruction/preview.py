@@ -3,11 +3,11 @@
 from datetime import date
 
 from chartrier.retention.management import UnitKind
-from chartrier.runtime.calls import Call
-from chartrier.runtime.fields import limit_of, threshold_findings
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.messages.fields import limit_of, threshold_findings
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.operations.work import Refused
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Refused
 from chartrier.v1.elimination_pb2 import EliminateRequest, PreviewEliminationResponse
 
 from ..approval.refusals import Refusals

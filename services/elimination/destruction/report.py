@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from chartrier.ids import ID_BYTES, split, unpack
 from chartrier.internal.v1.disposal_pb2 import PurgeResponse, ReadPurgesResponse
-from chartrier.runtime.database import Transaction
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.messages.findings import Finding, Severity
 from chartrier.v1 import operation_pb2 as pb
 
 from ..verdicts.sifting import UNIT_COUNTS

@@ -11,10 +11,10 @@ from chartrier.internal.v1.disposal_pb2 import (
     RecordVerdictsRequest,
 )
 from chartrier.retention.verdict import Status, Verdict
-from chartrier.runtime.fields import limit_of, threshold_findings
-from chartrier.runtime.retention_messages import verdict_message
+from chartrier.runtime.messages.fields import limit_of, threshold_findings
+from chartrier.runtime.messages.retention import verdict_message
+from chartrier.runtime.operations.work import Work
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.work import Work
 from chartrier.v1.elimination_pb2 import AnalyseRequest
 
 from ..settings import EliminationSettings

@@ -9,7 +9,7 @@ from chartrier.retention.fingerprint import deciding_part_of
 from chartrier.retention.outlook import NEVER, earliest_day
 from chartrier.retention.rules import DATE_LIMIT, Rules
 from chartrier.retention.verdict import Status, judge
-from chartrier.runtime.retention_messages import rules_from
+from chartrier.runtime.messages.retention import rules_from
 from chartrier.v1 import elimination_pb2 as pb
 from chartrier.v1.selection_pb2 import Selection
 

@@ -14,7 +14,7 @@ from chartrier.retention.management import UnitKind
 from chartrier.retention.notation import management_from_json
 from chartrier.retention.policy import Policy
 from chartrier.retention.verdict import Verdict, judge, standing_on
-from chartrier.runtime.retention_messages import needs_approval, rules_from
+from chartrier.runtime.messages.retention import needs_approval, rules_from
 
 _STANDINGS_REMEMBERED = 50_000
 

@@ -8,7 +8,7 @@ from chartrier.client.connection import Connection
 from chartrier.ids import ID_BYTES, pack, split
 from chartrier.internal.v1.appraisal_pb2 import DescribeUnitsRequest, FindRemainingParentsRequest
 from chartrier.internal.v1.disposal_pb2 import Case, ReadCasesRequest
-from chartrier.runtime.calls import Call
+from chartrier.runtime.callers.calls import Call
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.selection_pb2 import Selection
 

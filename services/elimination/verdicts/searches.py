@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from chartrier.runtime.database import Database, Transaction
-from chartrier.runtime.fields import searches_descriptions
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.work import Refused, Work
+from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.messages.fields import searches_descriptions
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused, Work
 from chartrier.v1.approval_pb2 import RequestDestructionRequest
 from chartrier.v1.elimination_pb2 import AnalyseRequest, EliminateRequest
 

@@ -13,10 +13,10 @@ from chartrier.errors import CallError
 from chartrier.internal.v1.appraisal_pb2_grpc import AppraisalServiceStub
 from chartrier.internal.v1.disposal_pb2 import CheckSelectionRequest
 from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import one
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.work import Refused, Work
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import one
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Refused, Work
 from chartrier.v1.selection_pb2 import Selection
 
 _REFUSALS = (

@@ -20,7 +20,7 @@ from chartrier.retention.outlook import NEVER, Obstacle, ObstacleType, earliest_
 from chartrier.retention.policy import AppliedRule
 from chartrier.retention.rules import Rules
 from chartrier.retention.verdict import Reason, ReasonType, judge
-from chartrier.runtime.retention_messages import kind_from, verdict_message
+from chartrier.runtime.messages.retention import kind_from, verdict_message
 from chartrier.v1 import elimination_pb2 as pb
 from chartrier.v1.unit_pb2 import UnitReference
 

@@ -8,7 +8,7 @@ import typer
 from chartrier.cli.serve import explaining_start_failures
 from chartrier.cli.terminal import CommandError
 from chartrier.client.connection import SERVICES
-from chartrier.runtime.schema import Schema, SchemaError
+from chartrier.runtime.database.schema import Schema, SchemaError
 from chartrier.runtime.settings import DatabaseSettings
 
 ServiceName = StrEnum("ServiceName", SERVICES)  # type: ignore[misc]

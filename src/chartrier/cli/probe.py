@@ -46,7 +46,7 @@ def _channel(address: str) -> grpc.Channel:
 
     from cryptography import x509
 
-    from chartrier.runtime.identity import alternative_names
+    from chartrier.runtime.callers.identity import alternative_names
 
     pem = Credentials(*files).current()
     # The certificate names the service, not the loopback address.

@@ -99,8 +99,8 @@ def _in_words(fault: ErrorDetails) -> str:
 
 
 def _serve_one(name: str) -> None:
+    from chartrier.runtime.database.schema import SchemaError
     from chartrier.runtime.ports import StartError
-    from chartrier.runtime.schema import SchemaError
 
     try:
         with explaining_start_failures():

@@ -7,8 +7,8 @@ from waitress.server import create_server
 
 from chartrier.console.app import create_app
 from chartrier.console.settings import ConsoleSettings
-from chartrier.runtime.logs import configure_logs
 from chartrier.runtime.ports import busy
+from chartrier.runtime.telemetry.logs import configure_logs
 
 _THREADS = 16
 

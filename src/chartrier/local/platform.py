@@ -19,7 +19,7 @@ from pydantic import SecretStr
 from chartrier.client.connection import SERVICES, addresses_from
 from chartrier.local.child import Child, LaunchError
 from chartrier.local.postgres import Postgres
-from chartrier.runtime.schema import Schema, SchemaError
+from chartrier.runtime.database.schema import Schema, SchemaError
 from chartrier.runtime.settings import DatabaseSettings
 
 HOST = "127.0.0.1"

@@ -14,10 +14,10 @@ from grpc_status import rpc_status
 from psycopg_pool import PoolTimeout
 
 from chartrier.errors import CallError, invalid, unavailable
-from chartrier.runtime import metrics, traces
-from chartrier.runtime.calls import CURRENT_CALL, Call
-from chartrier.runtime.doorkeeper import Doorkeeper
-from chartrier.runtime.outages import note_outage, outage_of
+from chartrier.runtime.callers.calls import CURRENT_CALL, Call
+from chartrier.runtime.callers.doorkeeper import Doorkeeper
+from chartrier.runtime.operations.outages import note_outage, outage_of
+from chartrier.runtime.telemetry import metrics, traces
 from chartrier.v1 import permission_pb2
 from chartrier.v1.error_pb2 import ErrorReason
 

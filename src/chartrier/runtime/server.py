@@ -15,16 +15,16 @@ from grpc_health.v1 import health, health_pb2
 from grpc_reflection.v1alpha import reflection
 
 from chartrier.client.connection import MESSAGE_LIMIT, addresses_from
-from chartrier.runtime.logs import configure_logs
+from chartrier.runtime.database.schema import Schema
+from chartrier.runtime.database.stalls import StalledSessions
 from chartrier.runtime.memory import give_back_memory
-from chartrier.runtime.metrics import MetricsPort, count_operations
-from chartrier.runtime.outages import note_outage, outage_of
+from chartrier.runtime.operations.outages import note_outage, outage_of
+from chartrier.runtime.operations.worker import Worker
 from chartrier.runtime.ports import StartError, busy, open_port, require_protected
-from chartrier.runtime.schema import Schema
 from chartrier.runtime.service import Runtime, Service
-from chartrier.runtime.stalls import StalledSessions
-from chartrier.runtime.traces import configure_traces
-from chartrier.runtime.worker import Worker
+from chartrier.runtime.telemetry.logs import configure_logs
+from chartrier.runtime.telemetry.metrics import MetricsPort, count_operations
+from chartrier.runtime.telemetry.traces import configure_traces
 
 log = structlog.get_logger()
 

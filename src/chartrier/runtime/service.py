@@ -11,15 +11,15 @@ from google.protobuf.descriptor import ServiceDescriptor
 
 from chartrier.client.connection import SERVICES, Connection, addresses_from
 from chartrier.client.credentials import Credentials
-from chartrier.runtime.calls import SECRET_HEADER, SERVICE_HEADER
-from chartrier.runtime.database import Database
-from chartrier.runtime.doorkeeper import CallerServicer, Doorkeeper
+from chartrier.runtime.callers.calls import SECRET_HEADER, SERVICE_HEADER
+from chartrier.runtime.callers.doorkeeper import CallerServicer, Doorkeeper
+from chartrier.runtime.database.connections import Database
 from chartrier.runtime.guard import Guarded
-from chartrier.runtime.operation_servicer import OperationServicer
-from chartrier.runtime.operations import Operations
+from chartrier.runtime.operations.registry import Operations
+from chartrier.runtime.operations.servicer import OperationServicer
 from chartrier.runtime.settings import Settings
-from chartrier.runtime.store import ObjectStore, Tie
-from chartrier.runtime.traces import trace_headers
+from chartrier.runtime.store.objects import ObjectStore, Tie
+from chartrier.runtime.telemetry.traces import trace_headers
 from chartrier.v1 import caller_pb2, operation_pb2
 
 S = TypeVar("S", bound=Settings)

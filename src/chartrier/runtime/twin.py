@@ -5,11 +5,11 @@ from typing import Any
 
 from chartrier.client.connection import Connection
 from chartrier.errors import CallError
-from chartrier.runtime.custody import ask_access, require_held
-from chartrier.runtime.database import Database, one
-from chartrier.runtime.mark import Marks
-from chartrier.runtime.outages import tolerating_silence
+from chartrier.runtime.database.connections import Database, one
+from chartrier.runtime.operations.custody import ask_access, require_held
+from chartrier.runtime.operations.outages import tolerating_silence
 from chartrier.runtime.service import Runtime
+from chartrier.runtime.store.mark import Marks
 
 _PATIENCE_SECONDS = 15
 _LEARNING_SECONDS = 5

@@ -7,10 +7,10 @@ from pathlib import Path
 from google.protobuf.wrappers_pb2 import StringValue
 
 from chartrier.errors import unavailable
-from chartrier.runtime.findings import Finding
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Procedure, Refused
 from chartrier.runtime.service import Service
 from chartrier.runtime.settings import Settings
-from chartrier.runtime.work import Procedure, Refused
 from chartrier.v1.operation_pb2 import OPERATION_KIND_EDIT, ReportEntry
 from chartrier.v1.permission_pb2 import ROLE_EDIT
 

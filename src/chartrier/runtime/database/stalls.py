@@ -9,7 +9,7 @@ from datetime import datetime
 import psycopg
 import structlog
 
-from chartrier.runtime.database import Database
+from chartrier.runtime.database.connections import Database
 
 log = structlog.get_logger()
 

@@ -12,9 +12,9 @@ from prometheus_client import Counter, Gauge, Histogram, MetricsHandler, disable
 
 from chartrier.client.credentials import Credentials
 from chartrier.errors import CallError
-from chartrier.runtime.database import Database, one
-from chartrier.runtime.doorkeeper import Doorkeeper
-from chartrier.runtime.identity import expiry_of
+from chartrier.runtime.callers.doorkeeper import Doorkeeper
+from chartrier.runtime.callers.identity import expiry_of
+from chartrier.runtime.database.connections import Database, one
 
 disable_created_metrics()  # type: ignore[no-untyped-call]
 

@@ -12,10 +12,10 @@ from google.protobuf.message import Message
 from psycopg.types.json import Jsonb
 from psycopg_pool import PoolTimeout
 
-from chartrier.runtime import chain, logbook
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database, Transaction, one
-from chartrier.runtime.findings import Finding, Findings, Severity
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Database, Transaction, one
+from chartrier.runtime.logbook import chain, entries
+from chartrier.runtime.messages.findings import Finding, Findings, Severity
 from chartrier.v1.operation_pb2 import ReportEntry
 from chartrier.v1.permission_pb2 import Role
 
@@ -134,7 +134,7 @@ class Work(Generic[Request]):
         The outcome follows from the findings. Counts and findings are read after the report, so
         a generator can make them as it goes.
         """
-        logbook.write_report(tx, self.tenant, self.id, report)
+        entries.write_report(tx, self.tenant, self.id, report)
         self._confirm(tx, "FOR UPDATE")
         outcome = "WARNING" if self.findings.has(Severity.WARNING) else "OK"
         tx.execute(
@@ -151,7 +151,7 @@ class Work(Generic[Request]):
                 self.id,
             ],
         )
-        logbook.write_findings(tx, self.tenant, self.id, self.findings.kept())
+        entries.write_findings(tx, self.tenant, self.id, self.findings.kept())
         chain.seal(tx, self.tenant, self.id)
 
     def _confirm(

@@ -10,8 +10,8 @@ import structlog
 from procrastinate.exceptions import ConnectorException
 
 from chartrier.errors import CallError
-from chartrier.runtime.custody import awaits_adoption
-from chartrier.runtime.metrics import OUTAGES
+from chartrier.runtime.operations.custody import awaits_adoption
+from chartrier.runtime.telemetry.metrics import OUTAGES
 
 log = structlog.get_logger()
 

@@ -6,12 +6,12 @@ from typing import Any
 import grpc
 
 from chartrier.errors import not_found, wrong_state
-from chartrier.runtime import chain, interventions, logbook
-from chartrier.runtime.calls import Call, current_call
-from chartrier.runtime.database import Database, Transaction
-from chartrier.runtime.findings import FINDINGS_KEPT
-from chartrier.runtime.operations import Operations, kind_name
-from chartrier.runtime.paging import Page
+from chartrier.runtime.callers.calls import Call, current_call
+from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.logbook import chain, entries, interventions
+from chartrier.runtime.messages.findings import FINDINGS_KEPT
+from chartrier.runtime.messages.paging import Page
+from chartrier.runtime.operations.registry import Operations, kind_name
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.operation_pb2_grpc import OperationServiceServicer
 from chartrier.v1.permission_pb2 import ROLE_ADMINISTER, ROLE_OPERATE, ROLE_READ
@@ -34,7 +34,7 @@ def visible_to(call: Call) -> tuple[str, list[Any]]:
 
 def find_operation(tx: Transaction, call: Call, operation_id: str) -> pb.Operation:
     """The operation, if the caller may see it."""
-    if not (operation := logbook.read_operation(tx, call.tenant, operation_id, visible_to(call))):
+    if not (operation := entries.read_operation(tx, call.tenant, operation_id, visible_to(call))):
         raise not_found(f'There is no operation "{operation_id}" in tenant {call.tenant}.', "id")
     return operation
 
@@ -60,12 +60,12 @@ class OperationServicer(OperationServiceServicer):
         wanted = {test: value for test, value in filters.items() if value}
         with self._database.transaction() as tx:
             rows = tx.execute(
-                f"""SELECT {logbook.COLUMNS} FROM operations
+                f"""SELECT {entries.COLUMNS} FROM operations
                     WHERE {" AND ".join([condition, *wanted])} ORDER BY id DESC LIMIT %s""",
                 [*values, *wanted.values(), page.limit],
             ).fetchall()
         shown, token = page.cut(rows, lambda row: row[0])
-        operations = map(logbook.operation_from_row, shown)
+        operations = map(entries.operation_from_row, shown)
         return pb.ListOperationsResponse(operations=operations, next_page_token=token)
 
     def WatchOperation(
@@ -103,7 +103,7 @@ class OperationServicer(OperationServiceServicer):
         while True:
             # No transaction stays open while a slow reader takes its pages.
             with self._database.transaction() as tx:
-                pages = logbook.report_pages(tx, current_call().tenant, request.id, sent)
+                pages = entries.report_pages(tx, current_call().tenant, request.id, sent)
             if not pages:
                 return
             yield from map(pb.StreamReportResponse.FromString, pages)
@@ -115,7 +115,7 @@ class OperationServicer(OperationServiceServicer):
         self._require_completed(request.id)
         call = current_call()
         with self._database.transaction() as tx:
-            logbook.erase_findings(tx, call.tenant, request.id)
+            entries.erase_findings(tx, call.tenant, request.id)
             self._operations.record(tx, call, interventions.ERASURE, {"operation_id": request.id})
         return pb.EraseFindingsResponse(operation=self._find(request.id))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from obstore.exceptions import GenericError
 
 from chartrier.errors import CallError, unavailable
-from chartrier.runtime.store import ObjectStore
+from chartrier.runtime.store.objects import ObjectStore
 
 _KEY = "mark/store.json"
 

@@ -11,8 +11,8 @@ import grpc
 from chartrier.client.connection import CONTRACT_HEADER, TENANT_HEADER, USER_HEADER
 from chartrier.client.credentials import Watched
 from chartrier.errors import CallError, forbidden, invalid
-from chartrier.runtime.calls import NO_TENANT, SECRET_HEADER, SERVICE_HEADER, Call
-from chartrier.runtime.grants import (
+from chartrier.runtime.callers.calls import NO_TENANT, SECRET_HEADER, SERVICE_HEADER, Call
+from chartrier.runtime.callers.grants import (
     NOTHING,
     TENANT_LIMIT,
     Application,
@@ -21,7 +21,7 @@ from chartrier.runtime.grants import (
     User,
     read_grants,
 )
-from chartrier.runtime.identity import identity_of
+from chartrier.runtime.callers.identity import identity_of
 from chartrier.runtime.settings import Settings
 from chartrier.v1 import caller_pb2
 from chartrier.v1.caller_pb2_grpc import CallerServiceServicer

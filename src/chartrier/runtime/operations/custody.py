@@ -11,10 +11,10 @@ from chartrier.client.connection import Connection
 from chartrier.errors import CallError, unavailable
 from chartrier.internal.v1.custody_pb2 import GetCustodyRequest
 from chartrier.internal.v1.custody_pb2_grpc import CustodyServiceStub
-from chartrier.runtime import logbook
-from chartrier.runtime.database import Database, Transaction
-from chartrier.runtime.findings import Finding, Severity
-from chartrier.runtime.work import Cancelled, Paused, Procedure, Request, Work
+from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.logbook import entries
+from chartrier.runtime.messages.findings import Finding, Severity
+from chartrier.runtime.operations.work import Cancelled, Paused, Procedure, Request, Work
 from chartrier.v1.error_pb2 import ErrorReason
 from chartrier.v1.store_pb2 import CUSTODY_CLAIMED, CUSTODY_HELD, Store
 
@@ -99,4 +99,4 @@ def pause(tx: Transaction, why: str, condition: str, values: list[Any]) -> None:
     )
     for tenant, operation_id in paused.fetchall():
         finding = Finding("STORE_CUSTODY", why, Severity.WARNING)
-        logbook.write_findings(tx, tenant, operation_id, [finding])
+        entries.write_findings(tx, tenant, operation_id, [finding])

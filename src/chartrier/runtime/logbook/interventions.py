@@ -10,8 +10,8 @@ from datetime import UTC, datetime
 import orjson
 from psycopg.types.json import Jsonb
 
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Transaction, one
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Transaction, one
 from chartrier.v1.operation_pb2 import Intervention, InterventionType
 
 SUBJECT = "interventions"

@@ -16,14 +16,14 @@ from typing import TYPE_CHECKING
 
 import psycopg
 
-from chartrier.runtime.database import Transaction, conninfo, one
+from chartrier.runtime.database.connections import Transaction, conninfo, one
 from chartrier.runtime.settings import DatabaseSettings
 
 if TYPE_CHECKING:
     from alembic.config import Config
     from sqlalchemy import MetaData
 
-_RUNTIME = Path(__file__).parent / "migrations"
+_RUNTIME = Path(__file__).parents[1] / "migrations"
 _TAKE_TURN = "SELECT pg_advisory_xact_lock(7600)"
 
 # Statistics hold sample values, which would outlive the unit that they quote. Those of the tenant

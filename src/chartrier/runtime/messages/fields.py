@@ -4,7 +4,7 @@ import re
 from datetime import UTC, date, datetime
 
 from chartrier.errors import invalid
-from chartrier.runtime.findings import Finding, Severity
+from chartrier.runtime.messages.findings import Finding, Severity
 from chartrier.v1.selection_pb2 import Condition, Selection
 
 

@@ -12,7 +12,7 @@ from obstore.exceptions import GenericError
 from obstore.store import LocalStore, S3Store
 
 from chartrier.ids import id_stem
-from chartrier.runtime.folders import make_under, remove_folder, sync
+from chartrier.runtime.store.folders import make_under, remove_folder, sync
 
 CHUNK_SIZE = 2**20
 _PART_SIZE = 16 * 2**20

@@ -12,11 +12,11 @@ import structlog
 from procrastinate.jobs import Job, Notification, Status
 from procrastinate.manager import JobManager, NotificationCallback
 
-from chartrier.runtime.attempts import Attempts
-from chartrier.runtime.database import Database
-from chartrier.runtime.metrics import WORKERS_LOST
-from chartrier.runtime.operations import TASK, Operations
+from chartrier.runtime.database.connections import Database
+from chartrier.runtime.operations.attempts import Attempts
+from chartrier.runtime.operations.registry import TASK, Operations
 from chartrier.runtime.settings import Settings
+from chartrier.runtime.telemetry.metrics import WORKERS_LOST
 
 log = structlog.get_logger()
 

@@ -7,14 +7,15 @@ from typing import Any
 import psycopg
 import structlog
 
-from chartrier.runtime import logbook, metrics, traces
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database, Transaction
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.operations import Operations
-from chartrier.runtime.outages import note_outage, outage_of
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.logbook import entries
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.outages import note_outage, outage_of
+from chartrier.runtime.operations.registry import Operations
+from chartrier.runtime.operations.work import Draining, Paused, Procedure, Refused, Superseded, Work
 from chartrier.runtime.settings import Settings
-from chartrier.runtime.work import Draining, Paused, Procedure, Refused, Superseded, Work
+from chartrier.runtime.telemetry import metrics, traces
 
 log = structlog.get_logger()
 
@@ -151,7 +152,7 @@ class Attempts:
                     [work.tenant, work.id],
                 )
                 finding = Finding("TECHNICAL_FAILURE", f"{cause} Resume or cancel the operation.")
-                logbook.write_findings(tx, work.tenant, work.id, [finding])
+                entries.write_findings(tx, work.tenant, work.id, [finding])
 
 
 def _is_running(tx: Transaction, work: Work[Any]) -> bool:

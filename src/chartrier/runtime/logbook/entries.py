@@ -5,10 +5,10 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from chartrier.runtime import interventions
-from chartrier.runtime.database import Transaction, copy_rows
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.runs import in_runs
+from chartrier.runtime.database.connections import Transaction, copy_rows
+from chartrier.runtime.database.runs import in_runs
+from chartrier.runtime.logbook import interventions
+from chartrier.runtime.messages.findings import Finding
 from chartrier.v1 import operation_pb2 as pb
 
 COLUMNS = """id, kind, state, outcome, caller, contract_id, request_id, dry_run, subjects, counts,

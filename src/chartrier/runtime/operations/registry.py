@@ -11,11 +11,12 @@ from psycopg.types.json import Jsonb
 
 from chartrier.errors import CallError, invalid, wrong_state
 from chartrier.ids import new_operation_id
-from chartrier.runtime import chain, logbook, traces
-from chartrier.runtime.calls import Call
-from chartrier.runtime.database import Database, Transaction, one
-from chartrier.runtime.findings import Finding
-from chartrier.runtime.work import Procedure
+from chartrier.runtime.callers.calls import Call
+from chartrier.runtime.database.connections import Database, Transaction, one
+from chartrier.runtime.logbook import chain, entries
+from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.work import Procedure
+from chartrier.runtime.telemetry import traces
 from chartrier.v1.error_pb2 import ErrorReason
 from chartrier.v1.operation_pb2 import Operation, OperationKind
 
@@ -93,7 +94,7 @@ class Operations:
                 self.enqueue(tx, call.tenant, operation_id)
             else:
                 operation_id = _first_with(tx, call.tenant, request_id, asked)
-            operation = logbook.read_operation(tx, call.tenant, operation_id)
+            operation = entries.read_operation(tx, call.tenant, operation_id)
         assert operation is not None
         return operation
 

@@ -18,7 +18,7 @@ from chartrier.retention.notation import BOOLEAN_PROPERTIES
 from chartrier.retention.policy import Policy
 from chartrier.retention.rules import Category, Duration, Measurement, Rule, Rules
 from chartrier.retention.verdict import Verdict
-from chartrier.runtime.fields import day_of, xml_text
+from chartrier.runtime.messages.fields import day_of, xml_text
 from chartrier.v1 import retention_pb2 as pb
 from chartrier.v1.tenant_pb2 import ApprovalMode
 

@@ -1,0 +1,1 @@
+"""Operations as they are kept and sealed."""

@@ -1,0 +1,1 @@
+"""Reading the API's requests, and writing its answers."""

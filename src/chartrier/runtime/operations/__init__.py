@@ -1,0 +1,1 @@
+"""Operations as they run: their jobs, attempts and outages."""
