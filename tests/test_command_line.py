@@ -13,7 +13,7 @@ import typer
 from typer.main import get_command
 
 from chartrier.cli.main import COMMANDS, build
-from chartrier.cli.placeholders import name_values
+from chartrier.cli.options.placeholders import name_values
 from tests.elimination.stalls import Stalls
 from tests.support.commands import run_command
 from tests.support.units import due, unit

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from typer.testing import CliRunner
 
+from chartrier.cli.display.terminal import explain
 from chartrier.cli.main import build
-from chartrier.cli.terminal import explain
 from chartrier.seda.description import title_of
 from chartrier.seda.manifest import ManifestReader
 from chartrier.seda.records import DataObject, Link, ManagementMetadata, Unit

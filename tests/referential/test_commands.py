@@ -6,8 +6,8 @@ import shlex
 import pytest
 from typer.testing import CliRunner
 
+from chartrier.cli.display.terminal import explain
 from chartrier.cli.main import build
-from chartrier.cli.terminal import explain
 from tests.referential.desk import SAMPLES, rules
 
 

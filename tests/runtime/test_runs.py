@@ -4,6 +4,7 @@ import threading
 
 import pytest
 
+from chartrier.runtime.database import connections
 from chartrier.runtime.database.connections import copy_rows, read_ahead
 from chartrier.runtime.database.runs import write_behind
 from chartrier.runtime.operations.work import Cancelled

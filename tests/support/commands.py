@@ -23,8 +23,9 @@ _STREAMS = ("stdin", "stdout", "stderr")
 _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(
     [
-        *("chartrier.cli.main", "chartrier.cli.terminal", "typer._adapters", "rich.progress"),
-        *("chartrier.cli.serve", "chartrier.runtime.server"),
+        *("chartrier.cli.main", "chartrier.cli.display.terminal"),
+        *("typer._adapters", "rich.progress"),
+        *("chartrier.cli.running.serve", "chartrier.runtime.server"),
     ]
 )
 

@@ -10,48 +10,69 @@ from typing import Annotated
 
 import typer
 
-from chartrier.cli.placeholders import name_values
+from chartrier.cli.options.placeholders import name_values
 
 # Only the module of the command that is run gets imported, which keeps start-up short.
 COMMANDS = {
     "Starting": {
-        "demo": ("demo:demo", "See the whole job done on a sample archive."),
-        "serve": ("serve:serve", "Run the whole platform on a folder, or one service."),
-        "status": ("status:status", "Check that the four services answer."),
-        "whoami": ("whoami:whoami", "Show your tenants, roles and contracts."),
+        "demo": ("demo.command:demo", "See the whole job done on a sample archive."),
+        "serve": ("running.serve:serve", "Run the whole platform on a folder, or one service."),
+        "status": ("running.status:status", "Check that the four services answer."),
+        "whoami": ("running.whoami:whoami", "Show your tenants, roles and contracts."),
     },
     "Referential": {
-        "rules": ("rules:app", "Import, search and change the rules."),
-        "agencies": ("agencies:app", "Import, search and change the agencies."),
-        "contracts": ("contracts:app", "Import and change ingest and access contracts."),
-        "profiles": ("profiles:app", "Import archive profiles, and attach their schemas."),
-        "settings": ("settings:app", "Set the tenant's need for approval and default rules."),
+        "rules": ("referential.rules:app", "Import, search and change the rules."),
+        "agencies": ("referential.agencies:app", "Import, search and change the agencies."),
+        "contracts": (
+            "referential.contracts:app",
+            "Import and change ingest and access contracts.",
+        ),
+        "profiles": (
+            "referential.profiles:app",
+            "Import archive profiles, and attach their schemas.",
+        ),
+        "settings": (
+            "referential.settings:app",
+            "Set the tenant's need for approval and default rules.",
+        ),
     },
     "Ingest": {
-        "pack": ("pack:pack", "Build a SEDA package from a folder or a plan table."),
-        "ingest": ("ingest:ingest", "Ingest transfers, filing plans and holding schemes."),
-        "reply": ("ingest:reply", "Write the ArchiveTransferReply of an ingest."),
+        "pack": ("ingest.pack:pack", "Build a SEDA package from a folder or a plan table."),
+        "ingest": (
+            "ingest.transfers:ingest",
+            "Ingest transfers, filing plans and holding schemes.",
+        ),
+        "reply": ("ingest.transfers:reply", "Write the ArchiveTransferReply of an ingest."),
     },
     "Access": {
-        "units": ("units:app", "Find, read, edit, move and export units."),
-        "hold": ("holds:app", "Place, lift and list holds."),
-        "register": ("register:app", "Read the accession register."),
+        "units": ("access.units:app", "Find, read, edit, move and export units."),
+        "hold": ("access.holds:app", "Place, lift and list holds."),
+        "register": ("access.register:app", "Read the accession register."),
     },
     "Elimination": {
-        "forecast": ("forecast:forecast", "Chart what becomes destroyable, by year and agency."),
-        "analyse": ("analyse:analyse", "Say which units may be destroyed on a day."),
-        "why": ("why:why", "Explain why a unit can or cannot be destroyed."),
-        "requests": ("requests:app", "Ask for approval; print the list and the certificate."),
-        "eliminate": ("eliminate:eliminate", "Destroy the units that are due."),
-        "lock": ("lock:lock", "Show who holds the platform lock."),
+        "forecast": (
+            "elimination.forecast:forecast",
+            "Chart what becomes destroyable, by year and agency.",
+        ),
+        "analyse": ("elimination.analyse:analyse", "Say which units may be destroyed on a day."),
+        "why": ("elimination.why:why", "Explain why a unit can or cannot be destroyed."),
+        "requests": (
+            "elimination.requests:app",
+            "Ask for approval; print the list and the certificate.",
+        ),
+        "eliminate": ("elimination.eliminate:eliminate", "Destroy the units that are due."),
+        "lock": ("elimination.lock:lock", "Show who holds the platform lock."),
     },
     "Running": {
-        "operations": ("operations:app", "Read the logbook; pause, resume or cancel."),
-        "verify": ("verify:verify", "Check the logbooks, register, policies and objects."),
-        "store": ("store:app", "Check the object store; adopt it after a restore."),
-        "certificates": ("certificates:certificates", "Make trial TLS certificates and grants."),
-        "migrate": ("migrate:migrate", "Bring an external database's schemas up to date."),
-        "probe": ("probe:probe", "Check one replica, for Kubernetes."),
+        "operations": ("running.operations:app", "Read the logbook; pause, resume or cancel."),
+        "verify": ("running.verify:verify", "Check the logbooks, register, policies and objects."),
+        "store": ("running.store:app", "Check the object store; adopt it after a restore."),
+        "certificates": (
+            "running.certificates:certificates",
+            "Make trial TLS certificates and grants.",
+        ),
+        "migrate": ("running.migrate:migrate", "Bring an external database's schemas up to date."),
+        "probe": ("running.probe:probe", "Check one replica, for Kubernetes."),
     },
 }
 
@@ -105,7 +126,7 @@ def main() -> None:
         name_values(command)
         command(arguments, prog_name="chartrier")
     except Exception as error:
-        from chartrier.cli.terminal import explain
+        from chartrier.cli.display.terminal import explain
 
         if (message := explain(error)) is None:
             raise

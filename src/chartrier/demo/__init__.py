@@ -1,1 +1,1 @@
-"""An invented town hall's archive, and the story that `chartrier demo` tells with it."""
+"""An invented town hall's archive, which `chartrier demo` and the tests load."""

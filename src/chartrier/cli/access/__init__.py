@@ -1,0 +1,1 @@
+"""The commands on units, holds and the register."""

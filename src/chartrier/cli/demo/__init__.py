@@ -1,0 +1,1 @@
+"""`chartrier demo`, and the story that it tells."""

@@ -1,0 +1,1 @@
+"""The commands from a forecast to a certificate."""

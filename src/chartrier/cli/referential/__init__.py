@@ -1,0 +1,1 @@
+"""The commands on rules, agencies, contracts, profiles and settings."""
