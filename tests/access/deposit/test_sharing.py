@@ -3,7 +3,7 @@
 import pytest
 
 from chartrier.v1 import access_pb2 as pb
-from tests.access.test_contracts import FUTURE, PAST, exported, readable
+from tests.access.search.test_contracts import FUTURE, PAST, exported, readable
 from tests.elimination.procedure import add_object
 from tests.support.errors import fails
 from tests.support.units import due, file, rule, sharing, unit

@@ -6,7 +6,7 @@ import pytest
 
 from chartrier.v1.access_pb2 import ManagementEdit
 from chartrier.v1.operation_pb2 import OUTCOME_KO
-from tests.access.test_edits import ACC_25, APP_10, APPRAISAL, final_action
+from tests.access.changes.test_edits import ACC_25, APP_10, APPRAISAL, final_action
 from tests.seda import manifests
 from tests.support.errors import fails
 from tests.support.units import due, unit

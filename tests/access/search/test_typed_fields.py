@@ -7,7 +7,7 @@ from chartrier.seda.grammar import EXTENSION, loosest_shapes
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.elimination_pb2 import ForecastRequest
 from chartrier.v1.selection_pb2 import Selection
-from tests.access.test_search import APPRAISAL, field, found
+from tests.access.search.test_search import APPRAISAL, field, found
 from tests.support.errors import fails
 from tests.support.units import due, unit
 

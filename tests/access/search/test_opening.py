@@ -11,7 +11,7 @@ from chartrier.services.access.search.objects import objects_of
 from chartrier.services.access.search.pages import read_units
 from chartrier.services.access.search.view import viewing
 from chartrier.v1.unit_pb2 import Sensitivity
-from tests.access.test_search import SECRET
+from tests.access.search.test_search import SECRET
 from tests.support.units import due, file, rule, unit
 
 LAST_DAY, DAY_AFTER = date(2025, 1, 1), date(2025, 1, 2)
