@@ -52,6 +52,8 @@ def test_a_party_leaves_a_line_out_and_the_requester_withdraws_the_rest(archive,
     form = visitor.get(url).tree.get_element_by_id("decision")
     sent = {**dict(form.form_values()), "decision": "approve", "except": line}
 
+    again = visitor.get(url, method="POST", data=sent | {"digest": "0", "request_id": "first"})
+    assert again.tree.xpath("//input[@name='except'][@checked]/@value") == [line]
     decided = visitor.get(url, method="POST", data=sent)
 
     assert "but for 1 line" in decided.text

@@ -7,7 +7,6 @@ still those that it was judged under.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import count
@@ -18,39 +17,33 @@ from chartrier.errors import CallError
 from chartrier.ids import split
 from chartrier.internal.v1 import disposal_pb2 as pb
 from chartrier.internal.v1.appraisal_pb2 import ListWaitingMovesRequest
-from chartrier.internal.v1.disposal_pb2_grpc import DisposalServiceStub
-from chartrier.runtime.database.connections import Transaction
 from chartrier.runtime.messages.fields import limit_of, threshold_findings
-from chartrier.runtime.messages.findings import Finding, Severity
 from chartrier.runtime.operations.work import Draining, Paused, Refused, Work
 from chartrier.runtime.service import Runtime
 from chartrier.v1.elimination_pb2 import EliminateRequest
-from chartrier.v1.operation_pb2 import ReportEntry
-from chartrier.v1.store_pb2 import Versioning
 
 from ..approval.erasure import note_purge
 from ..lock import Claim
 from ..settings import EliminationSettings
 from ..verdicts.judging import Judge, read_cases
 from ..verdicts.prospect import Prospect
-from ..verdicts.searches import erase_stopped_searches, forget_search, refuse_if_erased
+from ..verdicts.searches import forget_search, refuse_if_erased
 from ..verdicts.selections import appraisal_for, day_judged, disposal_for, refusing_bad_selection
 from ..verdicts.sifting import Kept
 from .batches import Batch, Batches
+from .conclusion import conclude
 from .mandate import Mandate, refuse_future_day
 from .preview import refuse_more_than_confirmed
 from .purging import Round
-from .report import purge_key, report_entries, shortfall
+from .report import purge_key
 
 
 class Elimination:
     """One attempt."""
 
     def __init__(self, runtime: Runtime[EliminationSettings], work: Work[EliminateRequest]) -> None:
-        self._work, self._settings, self._database = work, runtime.settings, runtime.database
+        self._runtime, self._work, self._settings = runtime, work, runtime.settings
         self._peers, self._access = runtime.peers, disposal_for(runtime.peers, work.call)
-        # The report must come out even if the caller's contract has been withdrawn since.
-        self._records = runtime.peers.on(work.tenant).stub(DisposalServiceStub, "access")
         self._lock = Claim(runtime.peers, work.transaction, work.tenant, work.id, "ELIMINATION")
         self._mandate = Mandate(runtime.database, work.call, work.request)
         self._batches = Batches(work.tenant, work.id)
@@ -64,7 +57,7 @@ class Elimination:
             self._destroy()
         except Refused as refusal:
             self._work.findings.add(*refusal.findings)
-        self._conclude()
+        conclude(self._runtime, self._work, self._lock, has_held_it=bool(self._token))
 
     def abandon(self) -> None:
         self._lock.abandon()
@@ -153,6 +146,7 @@ class Elimination:
         with self._work.transaction() as tx:
             unsettled = self._batches.unsettled(tx, batch)
         kept: dict[Kept, list[bytes]] = defaultdict(list)
+        under = self._work.request.destruction_request_id
         for round_number in count():
             self._work.checkpoint()
             attempt = partial(self._purge, purge_key(batch, round_number), unsettled)
@@ -161,7 +155,7 @@ class Elimination:
             for why, units in judged.kept.items():
                 kept[why] += units
             with self._work.transaction() as tx:
-                self._note(tx, answer)
+                note_purge(tx, self._work.tenant, self._work.id, under, answer)
                 if not unsettled:
                     self._batches.settle(tx, batch, kept)
                     return
@@ -204,51 +198,3 @@ class Elimination:
             self._take_lock()
             return None
         return None if answer.must_wait else (judged, answer)
-
-    def _note(self, tx: Transaction, answer: pb.PurgeResponse) -> None:
-        work = self._work
-        note_purge(tx, work.tenant, work.id, work.request.destruction_request_id, answer)
-
-    def _conclude(self) -> None:
-        """Also after a cancel or a refusal, with or without the lock. It cannot be interrupted."""
-        work, purges = self._work, []
-        frozen = self._frozen()
-        if frozen or self._token:
-            self._lock.fence_out()
-        if frozen:
-            purges = list(self._records.ReadPurges(pb.ReadPurgesRequest(operation_id=work.id)))
-            self._remove_objects(purges)
-        self._lock.free()
-        if frozen:
-            erase_stopped_searches(self._database)
-        work.progress("reporting")
-        with work.transaction() as tx:
-            for purge in purges:
-                self._note(tx, purge.answer)
-
-            def report() -> Iterator[ReportEntry]:
-                yield from report_entries(tx, self._batches, purges, work.counts)
-                self._batches.discard(tx)
-                self._note_warnings()
-
-            work.complete(tx, report())
-
-    def _remove_objects(self, purges: list[pb.ReadPurgesResponse]) -> None:
-        work, total = self._work, 0
-        request = pb.RemoveObjectsRequest(operation_id=work.id)
-        while (answer := self._records.RemoveObjects(request)).remaining:
-            total = max(total, answer.remaining)
-            work.progress("removing objects", total - answer.remaining, total)
-        # Even a unit with no object is described in the package that brought it.
-        if answer.versioning_warning and any(purge.answer.deleted_unit_ids for purge in purges):
-            work.findings.add(Finding("VERSIONS_KEPT", answer.versioning_warning, Severity.WARNING))
-            work.subjects["versioning"] = Versioning.Name(answer.versioning).removeprefix(
-                "VERSIONING_"
-            )
-
-    def _note_warnings(self) -> None:
-        findings, units = self._work.findings, self._work.counts["units"]
-        # The threshold was passed when the selection was frozen. Only the warning is left to give.
-        findings.add(*threshold_findings(units, units, self._settings.elimination_threshold))
-        if not findings.has(Severity.ERROR):
-            findings.add(*shortfall(units, self._work.counts["deleted"]))

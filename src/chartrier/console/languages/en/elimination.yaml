@@ -65,6 +65,8 @@ request:
   record_now: Record for good
   withdraw: Withdraw the request
   leave_out: Leave out of my approval
+  one_page: Only the lines ticked on this page are left out of the approval. To leave out lines of
+    several pages, refuse, and ask for a request without them.
   but:
   - 'but for {count} line'
   - 'but for {count} lines'

@@ -66,6 +66,8 @@ request:
   record_now: Enregistrer définitivement
   withdraw: Retirer la demande
   leave_out: Écarter de mon accord
+  one_page: Seules les lignes cochées sur cette page sont écartées de l’accord. Pour en écarter sur
+    plusieurs pages, refusez, et demandez un bordereau sans elles.
   but:
   - 'sauf {count} ligne'
   - 'sauf {count} lignes'
