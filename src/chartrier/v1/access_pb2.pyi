@@ -42,6 +42,10 @@ class _FacetEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Facet.ValueType
     FACET_END_YEAR: _Facet.ValueType  # 7
     FACET_ORIGINATING_AGENCY: _Facet.ValueType  # 8
     FACET_KIND: _Facet.ValueType  # 9
+    FACET_DUE_YEAR: _Facet.ValueType  # 10
+    """Of `Unit.due_date`."""
+    FACET_FINAL_ACTION: _Facet.ValueType  # 11
+    """Of `Unit.final_actions`."""
 
 class Facet(_Facet, metaclass=_FacetEnumTypeWrapper): ...
 
@@ -56,6 +60,10 @@ FACET_START_YEAR: Facet.ValueType  # 6
 FACET_END_YEAR: Facet.ValueType  # 7
 FACET_ORIGINATING_AGENCY: Facet.ValueType  # 8
 FACET_KIND: Facet.ValueType  # 9
+FACET_DUE_YEAR: Facet.ValueType  # 10
+"""Of `Unit.due_date`."""
+FACET_FINAL_ACTION: Facet.ValueType  # 11
+"""Of `Unit.final_actions`."""
 Global___Facet: _TypeAlias = Facet  # noqa: Y015
 
 class _ExportFormat:
@@ -92,16 +100,28 @@ class SearchUnitsRequest(_message.Message):
     PAGE_TOKEN_FIELD_NUMBER: _builtins.int
     ORDER_BY_FIELD_NUMBER: _builtins.int
     WITH_TOTAL_FIELD_NUMBER: _builtins.int
+    OFFSET_FIELD_NUMBER: _builtins.int
+    PARTS_FIELD_NUMBER: _builtins.int
     page_size: _builtins.int
     page_token: _builtins.str
     order_by: _builtins.str
-    """`title`, `start_date` or `end_date`, followed by " desc" or not. By default units come in the
-    order in which they were ingested. Units with no date come last either way.
+    """Up to five keys between commas, each followed by " desc" or not: `title`, `start_date`,
+    `end_date`, `due_date`, `depth`, `originating_agency`, `kind`, `id`, `relevance`, or the path of
+    a field. Units with no value come last either way, and ties follow `id` in the direction of the
+    last key. By default units come by `id`, the order in which they were ingested.
+
+    A field sorts by its least value: as a date or a number if it is one, else as text, blind to
+    accents and case but for an identifier. `relevance` puts first the units that have more of the
+    selection's words, and then those in which the searched texts are shorter.
     """
     with_total: _builtins.bool
     """Counting a large selection costs more than its first page."""
+    offset: _builtins.int
+    """How many units to pass over before the first page: 100,000 at most."""
     @_builtins.property
     def selection(self) -> _selection_pb2.Selection: ...
+    @_builtins.property
+    def parts(self) -> _containers.RepeatedScalarFieldContainer[_unit_pb2.UnitPart.ValueType]: ...
     def __init__(
         self,
         *,
@@ -110,10 +130,12 @@ class SearchUnitsRequest(_message.Message):
         page_token: _builtins.str = ...,
         order_by: _builtins.str = ...,
         with_total: _builtins.bool = ...,
+        offset: _builtins.int = ...,
+        parts: _abc.Iterable[_unit_pb2.UnitPart.ValueType] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["selection", b"selection"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["order_by", b"order_by", "page_size", b"page_size", "page_token", b"page_token", "selection", b"selection", "with_total", b"with_total"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["offset", b"offset", "order_by", b"order_by", "page_size", b"page_size", "page_token", b"page_token", "parts", b"parts", "selection", b"selection", "with_total", b"with_total"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -153,19 +175,25 @@ class CountUnitsRequest(_message.Message):
 
     SELECTION_FIELD_NUMBER: _builtins.int
     FACETS_FIELD_NUMBER: _builtins.int
+    BREAKDOWNS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def selection(self) -> _selection_pb2.Selection: ...
     @_builtins.property
     def facets(self) -> _containers.RepeatedScalarFieldContainer[Global___Facet.ValueType]: ...
+    @_builtins.property
+    def breakdowns(self) -> _containers.RepeatedCompositeFieldContainer[Global___Breakdown]:
+        """20 at most."""
+
     def __init__(
         self,
         *,
         selection: _selection_pb2.Selection | None = ...,
         facets: _abc.Iterable[Global___Facet.ValueType] | None = ...,
+        breakdowns: _abc.Iterable[Global___Breakdown] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["selection", b"selection"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["facets", b"facets", "selection", b"selection"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["breakdowns", b"breakdowns", "facets", b"facets", "selection", b"selection"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -177,22 +205,148 @@ class CountUnitsResponse(_message.Message):
 
     TOTAL_FIELD_NUMBER: _builtins.int
     FACETS_FIELD_NUMBER: _builtins.int
+    BREAKDOWNS_FIELD_NUMBER: _builtins.int
     total: _builtins.int
     @_builtins.property
     def facets(self) -> _containers.RepeatedCompositeFieldContainer[Global___FacetCounts]: ...
+    @_builtins.property
+    def breakdowns(self) -> _containers.RepeatedCompositeFieldContainer[Global___BreakdownCounts]:
+        """One for each of the request's, in its order."""
+
     def __init__(
         self,
         *,
         total: _builtins.int = ...,
         facets: _abc.Iterable[Global___FacetCounts] | None = ...,
+        breakdowns: _abc.Iterable[Global___BreakdownCounts] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["facets", b"facets", "total", b"total"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["breakdowns", b"breakdowns", "facets", b"facets", "total", b"total"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___CountUnitsResponse: _TypeAlias = CountUnitsResponse  # noqa: Y015
+
+@_typing.final
+class Breakdown(_message.Message):
+    """A facet that the caller defines. A unit counts once for each value that it has."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIELD_FIELD_NUMBER: _builtins.int
+    DECLARED_FIELD_NUMBER: _builtins.int
+    EXTRA_FIELD_NUMBER: _builtins.int
+    OBJECT_FIELD_NUMBER: _builtins.int
+    RULE_FIELD_NUMBER: _builtins.int
+    END_YEAR_FIELD_NUMBER: _builtins.int
+    CONDITIONS_FIELD_NUMBER: _builtins.int
+    SIZE_FIELD_NUMBER: _builtins.int
+    field: _builtins.str
+    """A path, as in the condition of the same name. Values are cut at 1,000 characters."""
+    declared: _builtins.str
+    extra: _builtins.str
+    object: _builtins.str
+    rule: _retention_pb2.RuleCategory.ValueType
+    """The ids of the rules that apply in this category."""
+    end_year: _retention_pb2.RuleCategory.ValueType
+    """The year in which the category's last rule ends."""
+    size: _builtins.int
+    """How many values to give: 100 by default, 1,000 at most."""
+    @_builtins.property
+    def conditions(self) -> Global___NamedConditions: ...
+    def __init__(
+        self,
+        *,
+        field: _builtins.str = ...,
+        declared: _builtins.str = ...,
+        extra: _builtins.str = ...,
+        object: _builtins.str = ...,
+        rule: _retention_pb2.RuleCategory.ValueType = ...,
+        end_year: _retention_pb2.RuleCategory.ValueType = ...,
+        conditions: Global___NamedConditions | None = ...,
+        size: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["by", b"by", "conditions", b"conditions", "declared", b"declared", "end_year", b"end_year", "extra", b"extra", "field", b"field", "object", b"object", "rule", b"rule"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["by", b"by", "conditions", b"conditions", "declared", b"declared", "end_year", b"end_year", "extra", b"extra", "field", b"field", "object", b"object", "rule", b"rule", "size", b"size"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_by: _TypeAlias = _typing.Literal["field", "declared", "extra", "object", "rule", "end_year", "conditions"]  # noqa: Y015
+    _WhichOneofArgType_by: _TypeAlias = _typing.Literal["by", b"by"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_by) -> _WhichOneofReturnType_by | None: ...
+
+Global___Breakdown: _TypeAlias = Breakdown  # noqa: Y015
+
+@_typing.final
+class NamedConditions(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONDITIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def conditions(self) -> _containers.RepeatedCompositeFieldContainer[Global___NamedCondition]: ...
+    def __init__(
+        self,
+        *,
+        conditions: _abc.Iterable[Global___NamedCondition] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["conditions", b"conditions"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NamedConditions: _TypeAlias = NamedConditions  # noqa: Y015
+
+@_typing.final
+class NamedCondition(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    NAME_FIELD_NUMBER: _builtins.int
+    CONDITION_FIELD_NUMBER: _builtins.int
+    name: _builtins.str
+    @_builtins.property
+    def condition(self) -> _selection_pb2.Condition: ...
+    def __init__(
+        self,
+        *,
+        name: _builtins.str = ...,
+        condition: _selection_pb2.Condition | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["condition", b"condition"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["condition", b"condition", "name", b"name"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NamedCondition: _TypeAlias = NamedCondition  # noqa: Y015
+
+@_typing.final
+class BreakdownCounts(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COUNTS_FIELD_NUMBER: _builtins.int
+    TRUNCATED_FIELD_NUMBER: _builtins.int
+    truncated: _builtins.bool
+    """More values exist than were asked for."""
+    @_builtins.property
+    def counts(self) -> _containers.RepeatedCompositeFieldContainer[Global___FacetCount]:
+        """The commonest values first, and ties in the order of their values. Named conditions all come,
+        in the request's order, even those that no unit passes.
+        """
+
+    def __init__(
+        self,
+        *,
+        counts: _abc.Iterable[Global___FacetCount] | None = ...,
+        truncated: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["counts", b"counts", "truncated", b"truncated"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___BreakdownCounts: _TypeAlias = BreakdownCounts  # noqa: Y015
 
 @_typing.final
 class FacetCounts(_message.Message):
@@ -243,19 +397,84 @@ class FacetCount(_message.Message):
 Global___FacetCount: _TypeAlias = FacetCount  # noqa: Y015
 
 @_typing.final
+class SearchObjectGroupsRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SELECTION_FIELD_NUMBER: _builtins.int
+    PAGE_SIZE_FIELD_NUMBER: _builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    WITH_TOTAL_FIELD_NUMBER: _builtins.int
+    OFFSET_FIELD_NUMBER: _builtins.int
+    page_size: _builtins.int
+    page_token: _builtins.str
+    with_total: _builtins.bool
+    offset: _builtins.int
+    """How many groups to pass over before the first page: 100,000 at most."""
+    @_builtins.property
+    def selection(self) -> _selection_pb2.Selection: ...
+    def __init__(
+        self,
+        *,
+        selection: _selection_pb2.Selection | None = ...,
+        page_size: _builtins.int = ...,
+        page_token: _builtins.str = ...,
+        with_total: _builtins.bool = ...,
+        offset: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["selection", b"selection"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["offset", b"offset", "page_size", b"page_size", "page_token", b"page_token", "selection", b"selection", "with_total", b"with_total"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___SearchObjectGroupsRequest: _TypeAlias = SearchObjectGroupsRequest  # noqa: Y015
+
+@_typing.final
+class SearchObjectGroupsResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GROUPS_FIELD_NUMBER: _builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _builtins.int
+    TOTAL_SIZE_FIELD_NUMBER: _builtins.int
+    next_page_token: _builtins.str
+    total_size: _builtins.int
+    @_builtins.property
+    def groups(self) -> _containers.RepeatedCompositeFieldContainer[_unit_pb2.ObjectGroup]: ...
+    def __init__(
+        self,
+        *,
+        groups: _abc.Iterable[_unit_pb2.ObjectGroup] | None = ...,
+        next_page_token: _builtins.str = ...,
+        total_size: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_total_size", b"_total_size", "total_size", b"total_size"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_total_size", b"_total_size", "groups", b"groups", "next_page_token", b"next_page_token", "total_size", b"total_size"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__total_size: _TypeAlias = _typing.Literal["total_size"]  # noqa: Y015
+    _WhichOneofArgType__total_size: _TypeAlias = _typing.Literal["_total_size", b"_total_size"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__total_size) -> _WhichOneofReturnType__total_size | None: ...
+
+Global___SearchObjectGroupsResponse: _TypeAlias = SearchObjectGroupsResponse  # noqa: Y015
+
+@_typing.final
 class GetUnitRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     ID_FIELD_NUMBER: _builtins.int
+    PARTS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
+    @_builtins.property
+    def parts(self) -> _containers.RepeatedScalarFieldContainer[_unit_pb2.UnitPart.ValueType]: ...
     def __init__(
         self,
         *,
         id: _builtins.str = ...,
+        parts: _abc.Iterable[_unit_pb2.UnitPart.ValueType] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "parts", b"parts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -996,6 +1215,60 @@ class Download(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Download: _TypeAlias = Download  # noqa: Y015
+
+@_typing.final
+class RemoveAnalysesRequest(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    REQUEST_ID_FIELD_NUMBER: _builtins.int
+    ANALYSIS_IDS_FIELD_NUMBER: _builtins.int
+    BEFORE_FIELD_NUMBER: _builtins.int
+    DRY_RUN_FIELD_NUMBER: _builtins.int
+    request_id: _builtins.str
+    before: _builtins.str
+    """Every analysis that was asked for before this day, beside those that are named."""
+    dry_run: _builtins.bool
+    @_builtins.property
+    def analysis_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """An id that has no recorded verdicts ends the operation KO."""
+
+    def __init__(
+        self,
+        *,
+        request_id: _builtins.str = ...,
+        analysis_ids: _abc.Iterable[_builtins.str] | None = ...,
+        before: _builtins.str = ...,
+        dry_run: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["analysis_ids", b"analysis_ids", "before", b"before", "dry_run", b"dry_run", "request_id", b"request_id"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RemoveAnalysesRequest: _TypeAlias = RemoveAnalysesRequest  # noqa: Y015
+
+@_typing.final
+class RemoveAnalysesResponse(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OPERATION_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def operation(self) -> _operation_pb2.Operation:
+        """It counts `analyses` and `verdicts`."""
+
+    def __init__(
+        self,
+        *,
+        operation: _operation_pb2.Operation | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["operation", b"operation"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["operation", b"operation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RemoveAnalysesResponse: _TypeAlias = RemoveAnalysesResponse  # noqa: Y015
 
 @_typing.final
 class AuditArchiveRequest(_message.Message):

@@ -51,6 +51,11 @@ class AccessServiceStub:
                 request_serializer=chartrier_dot_v1_dot_access__pb2.CountUnitsRequest.SerializeToString,
                 response_deserializer=chartrier_dot_v1_dot_access__pb2.CountUnitsResponse.FromString,
                 _registered_method=True)
+        self.SearchObjectGroups = channel.unary_unary(
+                '/chartrier.v1.AccessService/SearchObjectGroups',
+                request_serializer=chartrier_dot_v1_dot_access__pb2.SearchObjectGroupsRequest.SerializeToString,
+                response_deserializer=chartrier_dot_v1_dot_access__pb2.SearchObjectGroupsResponse.FromString,
+                _registered_method=True)
         self.GetUnit = channel.unary_unary(
                 '/chartrier.v1.AccessService/GetUnit',
                 request_serializer=chartrier_dot_v1_dot_access__pb2.GetUnitRequest.SerializeToString,
@@ -101,6 +106,11 @@ class AccessServiceStub:
                 request_serializer=chartrier_dot_v1_dot_access__pb2.MoveUnitsRequest.SerializeToString,
                 response_deserializer=chartrier_dot_v1_dot_access__pb2.MoveUnitsResponse.FromString,
                 _registered_method=True)
+        self.RemoveAnalyses = channel.unary_unary(
+                '/chartrier.v1.AccessService/RemoveAnalyses',
+                request_serializer=chartrier_dot_v1_dot_access__pb2.RemoveAnalysesRequest.SerializeToString,
+                response_deserializer=chartrier_dot_v1_dot_access__pb2.RemoveAnalysesResponse.FromString,
+                _registered_method=True)
         self.ListDownloads = channel.unary_unary(
                 '/chartrier.v1.AccessService/ListDownloads',
                 request_serializer=chartrier_dot_v1_dot_access__pb2.ListDownloadsRequest.SerializeToString,
@@ -133,6 +143,13 @@ class AccessServiceServicer:
 
     def CountUnits(self, request, context):
         """Counts the selected units, in all and by each facet asked for, from one snapshot.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def SearchObjectGroups(self, request, context):
+        """Returns a page of the object groups that the selected units use, in the order of their ids.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -218,6 +235,14 @@ class AccessServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def RemoveAnalyses(self, request, context):
+        """Removes the verdicts of analyses, for all of them or for none. Their operations stay in the
+        logbook. Ends KO if an unfinished edit, hold, lift or move selects by one of them.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListDownloads(self, request, context):
         """Lists the downloads made under contracts that ask for a log, newest first.
         """
@@ -226,8 +251,9 @@ class AccessServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def AuditArchive(self, request, context):
-        """Checks the register against a recount, the policies against a recomputation, and the object
-        store against the digests, in both directions. Changes nothing. Ends KO on any difference.
+        """Checks the register against a recount, the policies and all that search reads against a
+        recomputation, and the object store against the digests, in both directions. Changes nothing.
+        Ends KO on any difference.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -245,6 +271,11 @@ def add_AccessServiceServicer_to_server(servicer, server):
                     servicer.CountUnits,
                     request_deserializer=chartrier_dot_v1_dot_access__pb2.CountUnitsRequest.FromString,
                     response_serializer=chartrier_dot_v1_dot_access__pb2.CountUnitsResponse.SerializeToString,
+            ),
+            'SearchObjectGroups': grpc.unary_unary_rpc_method_handler(
+                    servicer.SearchObjectGroups,
+                    request_deserializer=chartrier_dot_v1_dot_access__pb2.SearchObjectGroupsRequest.FromString,
+                    response_serializer=chartrier_dot_v1_dot_access__pb2.SearchObjectGroupsResponse.SerializeToString,
             ),
             'GetUnit': grpc.unary_unary_rpc_method_handler(
                     servicer.GetUnit,
@@ -295,6 +326,11 @@ def add_AccessServiceServicer_to_server(servicer, server):
                     servicer.MoveUnits,
                     request_deserializer=chartrier_dot_v1_dot_access__pb2.MoveUnitsRequest.FromString,
                     response_serializer=chartrier_dot_v1_dot_access__pb2.MoveUnitsResponse.SerializeToString,
+            ),
+            'RemoveAnalyses': grpc.unary_unary_rpc_method_handler(
+                    servicer.RemoveAnalyses,
+                    request_deserializer=chartrier_dot_v1_dot_access__pb2.RemoveAnalysesRequest.FromString,
+                    response_serializer=chartrier_dot_v1_dot_access__pb2.RemoveAnalysesResponse.SerializeToString,
             ),
             'ListDownloads': grpc.unary_unary_rpc_method_handler(
                     servicer.ListDownloads,
@@ -368,6 +404,33 @@ class AccessService:
             '/chartrier.v1.AccessService/CountUnits',
             chartrier_dot_v1_dot_access__pb2.CountUnitsRequest.SerializeToString,
             chartrier_dot_v1_dot_access__pb2.CountUnitsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def SearchObjectGroups(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/chartrier.v1.AccessService/SearchObjectGroups',
+            chartrier_dot_v1_dot_access__pb2.SearchObjectGroupsRequest.SerializeToString,
+            chartrier_dot_v1_dot_access__pb2.SearchObjectGroupsResponse.FromString,
             options,
             channel_credentials,
             insecure,
@@ -638,6 +701,33 @@ class AccessService:
             '/chartrier.v1.AccessService/MoveUnits',
             chartrier_dot_v1_dot_access__pb2.MoveUnitsRequest.SerializeToString,
             chartrier_dot_v1_dot_access__pb2.MoveUnitsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def RemoveAnalyses(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/chartrier.v1.AccessService/RemoveAnalyses',
+            chartrier_dot_v1_dot_access__pb2.RemoveAnalysesRequest.SerializeToString,
+            chartrier_dot_v1_dot_access__pb2.RemoveAnalysesResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -29,6 +29,8 @@ class AccessServiceStub:
     """
     CountUnits: _grpc.UnaryUnaryMultiCallable[_access_pb2.CountUnitsRequest, _access_pb2.CountUnitsResponse]
     """Counts the selected units, in all and by each facet asked for, from one snapshot."""
+    SearchObjectGroups: _grpc.UnaryUnaryMultiCallable[_access_pb2.SearchObjectGroupsRequest, _access_pb2.SearchObjectGroupsResponse]
+    """Returns a page of the object groups that the selected units use, in the order of their ids."""
     GetUnit: _grpc.UnaryUnaryMultiCallable[_access_pb2.GetUnitRequest, _access_pb2.GetUnitResponse]
     """Returns a unit with the rules that apply to it and the objects that the caller may read."""
     ListUnitRules: _grpc.UnaryUnaryMultiCallable[_access_pb2.ListUnitRulesRequest, _access_pb2.ListUnitRulesResponse]
@@ -65,11 +67,16 @@ class AccessServiceStub:
     It is KO if the lock is taken, an id is unknown, links would loop, kinds would be out of order,
     or a hold fixes a unit in place. Each unit that loses a hold draws a warning.
     """
+    RemoveAnalyses: _grpc.UnaryUnaryMultiCallable[_access_pb2.RemoveAnalysesRequest, _access_pb2.RemoveAnalysesResponse]
+    """Removes the verdicts of analyses, for all of them or for none. Their operations stay in the
+    logbook. Ends KO if an unfinished edit, hold, lift or move selects by one of them.
+    """
     ListDownloads: _grpc.UnaryUnaryMultiCallable[_access_pb2.ListDownloadsRequest, _access_pb2.ListDownloadsResponse]
     """Lists the downloads made under contracts that ask for a log, newest first."""
     AuditArchive: _grpc.UnaryUnaryMultiCallable[_access_pb2.AuditArchiveRequest, _access_pb2.AuditArchiveResponse]
-    """Checks the register against a recount, the policies against a recomputation, and the object
-    store against the digests, in both directions. Changes nothing. Ends KO on any difference.
+    """Checks the register against a recount, the policies and all that search reads against a
+    recomputation, and the object store against the digests, in both directions. Changes nothing.
+    Ends KO on any difference.
     """
 
 class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
@@ -99,6 +106,14 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
         context: _grpc.ServicerContext,
     ) -> _access_pb2.CountUnitsResponse:
         """Counts the selected units, in all and by each facet asked for, from one snapshot."""
+
+    @_abc_1.abstractmethod
+    def SearchObjectGroups(
+        self,
+        request: _access_pb2.SearchObjectGroupsRequest,
+        context: _grpc.ServicerContext,
+    ) -> _access_pb2.SearchObjectGroupsResponse:
+        """Returns a page of the object groups that the selected units use, in the order of their ids."""
 
     @_abc_1.abstractmethod
     def GetUnit(
@@ -197,6 +212,16 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
         """
 
     @_abc_1.abstractmethod
+    def RemoveAnalyses(
+        self,
+        request: _access_pb2.RemoveAnalysesRequest,
+        context: _grpc.ServicerContext,
+    ) -> _access_pb2.RemoveAnalysesResponse:
+        """Removes the verdicts of analyses, for all of them or for none. Their operations stay in the
+        logbook. Ends KO if an unfinished edit, hold, lift or move selects by one of them.
+        """
+
+    @_abc_1.abstractmethod
     def ListDownloads(
         self,
         request: _access_pb2.ListDownloadsRequest,
@@ -210,8 +235,9 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _access_pb2.AuditArchiveRequest,
         context: _grpc.ServicerContext,
     ) -> _access_pb2.AuditArchiveResponse:
-        """Checks the register against a recount, the policies against a recomputation, and the object
-        store against the digests, in both directions. Changes nothing. Ends KO on any difference.
+        """Checks the register against a recount, the policies and all that search reads against a
+        recomputation, and the object store against the digests, in both directions. Changes nothing.
+        Ends KO on any difference.
         """
 
 def add_AccessServiceServicer_to_server(servicer: AccessServiceServicer, server: _grpc.Server) -> None: ...

@@ -71,6 +71,7 @@ class _OperationKindEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_Operati
     OPERATION_KIND_COMPUTE_SYMBOLIC_HOLDINGS: _OperationKind.ValueType  # 34
     OPERATION_KIND_AUDIT: _OperationKind.ValueType  # 35
     OPERATION_KIND_ADOPT_STORE: _OperationKind.ValueType  # 36
+    OPERATION_KIND_REMOVE_ANALYSES: _OperationKind.ValueType  # 37
     OPERATION_KIND_ANALYSIS: _OperationKind.ValueType  # 40
     OPERATION_KIND_ELIMINATION: _OperationKind.ValueType  # 41
     OPERATION_KIND_REQUEST_DESTRUCTION: _OperationKind.ValueType  # 42
@@ -104,6 +105,7 @@ OPERATION_KIND_MOVE: OperationKind.ValueType  # 33
 OPERATION_KIND_COMPUTE_SYMBOLIC_HOLDINGS: OperationKind.ValueType  # 34
 OPERATION_KIND_AUDIT: OperationKind.ValueType  # 35
 OPERATION_KIND_ADOPT_STORE: OperationKind.ValueType  # 36
+OPERATION_KIND_REMOVE_ANALYSES: OperationKind.ValueType  # 37
 OPERATION_KIND_ANALYSIS: OperationKind.ValueType  # 40
 OPERATION_KIND_ELIMINATION: OperationKind.ValueType  # 41
 OPERATION_KIND_REQUEST_DESTRUCTION: OperationKind.ValueType  # 42

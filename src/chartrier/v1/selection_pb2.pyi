@@ -8,6 +8,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -18,6 +19,59 @@ else:
     from typing_extensions import TypeAlias as _TypeAlias, Never as _Never
 
 DESCRIPTOR: _descriptor.FileDescriptor
+
+class _WordMatch:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _WordMatchEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_WordMatch.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    WORD_MATCH_UNSPECIFIED: _WordMatch.ValueType  # 0
+    """As ALL."""
+    WORD_MATCH_ALL: _WordMatch.ValueType  # 1
+    """Every word is in some value of the field."""
+    WORD_MATCH_ANY: _WordMatch.ValueType  # 2
+    WORD_MATCH_PHRASE: _WordMatch.ValueType  # 3
+    """The words follow each other in one value."""
+    WORD_MATCH_BEGINNING: _WordMatch.ValueType  # 4
+    """As a phrase whose last word is only a beginning. It finds what any word that begins so would."""
+
+class WordMatch(_WordMatch, metaclass=_WordMatchEnumTypeWrapper):
+    """Small words such as "de" count only in a phrase, or if there is no other."""
+
+WORD_MATCH_UNSPECIFIED: WordMatch.ValueType  # 0
+"""As ALL."""
+WORD_MATCH_ALL: WordMatch.ValueType  # 1
+"""Every word is in some value of the field."""
+WORD_MATCH_ANY: WordMatch.ValueType  # 2
+WORD_MATCH_PHRASE: WordMatch.ValueType  # 3
+"""The words follow each other in one value."""
+WORD_MATCH_BEGINNING: WordMatch.ValueType  # 4
+"""As a phrase whose last word is only a beginning. It finds what any word that begins so would."""
+Global___WordMatch: _TypeAlias = WordMatch  # noqa: Y015
+
+class _ValueType:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _ValueTypeEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_ValueType.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    VALUE_TYPE_UNSPECIFIED: _ValueType.ValueType  # 0
+    """The field and the bounds decide."""
+    VALUE_TYPE_TEXT: _ValueType.ValueType  # 1
+    """By Unicode code point. An included max takes in the texts that start with it."""
+    VALUE_TYPE_NUMBER: _ValueType.ValueType  # 2
+    VALUE_TYPE_DATE: _ValueType.ValueType  # 3
+
+class ValueType(_ValueType, metaclass=_ValueTypeEnumTypeWrapper): ...
+
+VALUE_TYPE_UNSPECIFIED: ValueType.ValueType  # 0
+"""The field and the bounds decide."""
+VALUE_TYPE_TEXT: ValueType.ValueType  # 1
+"""By Unicode code point. An included max takes in the texts that start with it."""
+VALUE_TYPE_NUMBER: ValueType.ValueType  # 2
+VALUE_TYPE_DATE: ValueType.ValueType  # 3
+Global___ValueType: _TypeAlias = ValueType  # noqa: Y015
 
 @_typing.final
 class Selection(_message.Message):
@@ -46,7 +100,8 @@ class Selection(_message.Message):
     """The units for which this analysis recorded a verdict: DESTROY or CONFLICT."""
     text: _builtins.str
     """Words of the description, all required, whatever their accents, case or French ending.
-    "Quoted words" must follow each other, `or` offers a choice, and -word excludes.
+    "Quoted words" must follow each other in one text, `or` offers a choice, and -word excludes.
+    A number finds its ordinal: "17" finds "17e".
     """
     @_builtins.property
     def unit_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
@@ -116,7 +171,11 @@ Global___Subtree: _TypeAlias = Subtree  # noqa: Y015
 
 @_typing.final
 class Condition(_message.Message):
-    """Conditions nest 16 deep at most, and a selection holds 200 at most."""
+    """Conditions nest 16 deep at most, and a selection holds 200 at most.
+
+    A condition that names a unit, an ingest or an agency that does not exist, or that the access
+    contract hides, holds for no unit. Under `none_of` it would spare none, so there it is an error.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -132,6 +191,18 @@ class Condition(_message.Message):
     VERDICT_FIELD_NUMBER: _builtins.int
     ROOT_FIELD_NUMBER: _builtins.int
     HAS_OBJECTS_FIELD_NUMBER: _builtins.int
+    UNIT_IDS_FIELD_NUMBER: _builtins.int
+    INGEST_IDS_FIELD_NUMBER: _builtins.int
+    OPERATION_IDS_FIELD_NUMBER: _builtins.int
+    BELOW_FIELD_NUMBER: _builtins.int
+    ABOVE_FIELD_NUMBER: _builtins.int
+    DEPTH_FIELD_NUMBER: _builtins.int
+    AGENCY_WITH_RIGHTS_FIELD_NUMBER: _builtins.int
+    DECLARED_FIELD_NUMBER: _builtins.int
+    EXTRA_FIELD_NUMBER: _builtins.int
+    OBJECT_FIELD_NUMBER: _builtins.int
+    NEEDS_AUTHORIZATION_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
     kind: _retention_pb2.UnitKind.ValueType
     originating_agency: _builtins.str
     """The unit's own agency."""
@@ -140,6 +211,10 @@ class Condition(_message.Message):
     root: _builtins.bool
     """The unit has no parent that the caller can see, or has one."""
     has_objects: _builtins.bool
+    agency_with_rights: _builtins.str
+    """The agency is the unit's own or an ancestor's."""
+    needs_authorization: _builtins.bool
+    """`NeedAuthorization` applies, declared or inherited, or does not."""
     @_builtins.property
     def all_of(self) -> Global___Conditions: ...
     @_builtins.property
@@ -157,8 +232,51 @@ class Condition(_message.Message):
     @_builtins.property
     def rule(self) -> Global___RuleCondition: ...
     @_builtins.property
-    def verdict(self) -> Global___VerdictCondition:
-        """Needs the selection's `analysis_id`."""
+    def verdict(self) -> Global___VerdictCondition: ...
+    @_builtins.property
+    def unit_ids(self) -> Global___Values:
+        """The unit is one of these. 10,000 at most."""
+
+    @_builtins.property
+    def ingest_ids(self) -> Global___Values:
+        """One of these ingest operations created the unit."""
+
+    @_builtins.property
+    def operation_ids(self) -> Global___Values:
+        """One of these operations created the unit or is in its lifecycle."""
+
+    @_builtins.property
+    def below(self) -> Global___Relatives:
+        """The unit is a descendant of one of these."""
+
+    @_builtins.property
+    def above(self) -> Global___Relatives:
+        """The unit is an ancestor of one of these."""
+
+    @_builtins.property
+    def depth(self) -> Global___Range:
+        """On `Unit.depth`."""
+
+    @_builtins.property
+    def declared(self) -> Global___FieldCondition:
+        """On what the unit itself declares, and nothing that it inherits. A path is a category, such as
+        `AppraisalRule`, alone or followed by `.PreventInheritance`, `.RefNonRuleId`, a property such
+        as `.FinalAction`, or `.Rules` and one of `.Rule`, `.StartDate`, `.EndDate` or a hold's term.
+        `NeedAuthorization` stands alone. A boolean is "true" or "false", and `PreventInheritance`
+        is absent unless it is true.
+        """
+
+    @_builtins.property
+    def extra(self) -> Global___FieldCondition:
+        """On `Unit.extras`, such as `ArchiveUnitProfile`."""
+
+    @_builtins.property
+    def object(self) -> Global___ObjectCondition:
+        """One object of the unit, among those that the caller may read, passes the whole condition."""
+
+    @_builtins.property
+    def changes(self) -> Global___Range:
+        """How many times the unit has changed since its ingest: its later lifecycle events."""
 
     def __init__(
         self,
@@ -175,16 +293,112 @@ class Condition(_message.Message):
         verdict: Global___VerdictCondition | None = ...,
         root: _builtins.bool = ...,
         has_objects: _builtins.bool = ...,
+        unit_ids: Global___Values | None = ...,
+        ingest_ids: Global___Values | None = ...,
+        operation_ids: Global___Values | None = ...,
+        below: Global___Relatives | None = ...,
+        above: Global___Relatives | None = ...,
+        depth: Global___Range | None = ...,
+        agency_with_rights: _builtins.str = ...,
+        declared: Global___FieldCondition | None = ...,
+        extra: Global___FieldCondition | None = ...,
+        object: Global___ObjectCondition | None = ...,
+        needs_authorization: _builtins.bool = ...,
+        changes: Global___Range | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["all_of", b"all_of", "any_of", b"any_of", "dates", b"dates", "field", b"field", "has_objects", b"has_objects", "kind", b"kind", "none_of", b"none_of", "on_hold", b"on_hold", "originating_agency", b"originating_agency", "root", b"root", "rule", b"rule", "test", b"test", "verdict", b"verdict"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["above", b"above", "agency_with_rights", b"agency_with_rights", "all_of", b"all_of", "any_of", b"any_of", "below", b"below", "changes", b"changes", "dates", b"dates", "declared", b"declared", "depth", b"depth", "extra", b"extra", "field", b"field", "has_objects", b"has_objects", "ingest_ids", b"ingest_ids", "kind", b"kind", "needs_authorization", b"needs_authorization", "none_of", b"none_of", "object", b"object", "on_hold", b"on_hold", "operation_ids", b"operation_ids", "originating_agency", b"originating_agency", "root", b"root", "rule", b"rule", "test", b"test", "unit_ids", b"unit_ids", "verdict", b"verdict"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["all_of", b"all_of", "any_of", b"any_of", "dates", b"dates", "field", b"field", "has_objects", b"has_objects", "kind", b"kind", "none_of", b"none_of", "on_hold", b"on_hold", "originating_agency", b"originating_agency", "root", b"root", "rule", b"rule", "test", b"test", "verdict", b"verdict"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["above", b"above", "agency_with_rights", b"agency_with_rights", "all_of", b"all_of", "any_of", b"any_of", "below", b"below", "changes", b"changes", "dates", b"dates", "declared", b"declared", "depth", b"depth", "extra", b"extra", "field", b"field", "has_objects", b"has_objects", "ingest_ids", b"ingest_ids", "kind", b"kind", "needs_authorization", b"needs_authorization", "none_of", b"none_of", "object", b"object", "on_hold", b"on_hold", "operation_ids", b"operation_ids", "originating_agency", b"originating_agency", "root", b"root", "rule", b"rule", "test", b"test", "unit_ids", b"unit_ids", "verdict", b"verdict"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_test: _TypeAlias = _typing.Literal["all_of", "any_of", "none_of", "field", "dates", "kind", "originating_agency", "rule", "on_hold", "verdict", "root", "has_objects"]  # noqa: Y015
+    _WhichOneofReturnType_test: _TypeAlias = _typing.Literal["all_of", "any_of", "none_of", "field", "dates", "kind", "originating_agency", "rule", "on_hold", "verdict", "root", "has_objects", "unit_ids", "ingest_ids", "operation_ids", "below", "above", "depth", "agency_with_rights", "declared", "extra", "object", "needs_authorization", "changes"]  # noqa: Y015
     _WhichOneofArgType_test: _TypeAlias = _typing.Literal["test", b"test"]  # noqa: Y015
     def WhichOneof(self, oneof_group: _WhichOneofArgType_test) -> _WhichOneofReturnType_test | None: ...
 
 Global___Condition: _TypeAlias = Condition  # noqa: Y015
+
+@_typing.final
+class Relatives(_message.Message):
+    """Units that the caller may see, and how far from them to look. A unit is not its own relative."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    OF_FIELD_NUMBER: _builtins.int
+    MAX_DEPTH_FIELD_NUMBER: _builtins.int
+    max_depth: _builtins.int
+    """The most links to follow, by the shortest path; zero for no limit."""
+    @_builtins.property
+    def of(self) -> Global___Condition: ...
+    def __init__(
+        self,
+        *,
+        of: Global___Condition | None = ...,
+        max_depth: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["of", b"of"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["max_depth", b"max_depth", "of", b"of"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Relatives: _TypeAlias = Relatives  # noqa: Y015
+
+@_typing.final
+class ObjectCondition(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ALL_OF_FIELD_NUMBER: _builtins.int
+    ANY_OF_FIELD_NUMBER: _builtins.int
+    NONE_OF_FIELD_NUMBER: _builtins.int
+    FIELD_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def all_of(self) -> Global___ObjectConditions: ...
+    @_builtins.property
+    def any_of(self) -> Global___ObjectConditions: ...
+    @_builtins.property
+    def none_of(self) -> Global___ObjectConditions: ...
+    @_builtins.property
+    def field(self) -> Global___FieldCondition:
+        """The path is `group_id`, a field of `DataObject` such as `format_id`, `usage` or `size`, or
+        `metadata` followed by SEDA's names: `metadata.FileInfo.LastModified`.
+        """
+
+    def __init__(
+        self,
+        *,
+        all_of: Global___ObjectConditions | None = ...,
+        any_of: Global___ObjectConditions | None = ...,
+        none_of: Global___ObjectConditions | None = ...,
+        field: Global___FieldCondition | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["all_of", b"all_of", "any_of", b"any_of", "field", b"field", "none_of", b"none_of", "test", b"test"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["all_of", b"all_of", "any_of", b"any_of", "field", b"field", "none_of", b"none_of", "test", b"test"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType_test: _TypeAlias = _typing.Literal["all_of", "any_of", "none_of", "field"]  # noqa: Y015
+    _WhichOneofArgType_test: _TypeAlias = _typing.Literal["test", b"test"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_test) -> _WhichOneofReturnType_test | None: ...
+
+Global___ObjectCondition: _TypeAlias = ObjectCondition  # noqa: Y015
+
+@_typing.final
+class ObjectConditions(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    CONDITIONS_FIELD_NUMBER: _builtins.int
+    @_builtins.property
+    def conditions(self) -> _containers.RepeatedCompositeFieldContainer[Global___ObjectCondition]: ...
+    def __init__(
+        self,
+        *,
+        conditions: _abc.Iterable[Global___ObjectCondition] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["conditions", b"conditions"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ObjectConditions: _TypeAlias = ObjectConditions  # noqa: Y015
 
 @_typing.final
 class Conditions(_message.Message):
@@ -215,18 +429,31 @@ class FieldCondition(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     PATH_FIELD_NUMBER: _builtins.int
+    LANGUAGE_FIELD_NUMBER: _builtins.int
     EQUALS_FIELD_NUMBER: _builtins.int
     ONE_OF_FIELD_NUMBER: _builtins.int
     RANGE_FIELD_NUMBER: _builtins.int
     EXISTS_FIELD_NUMBER: _builtins.int
     PREFIX_FIELD_NUMBER: _builtins.int
+    WORDS_FIELD_NUMBER: _builtins.int
+    WILDCARD_FIELD_NUMBER: _builtins.int
+    REGEX_FIELD_NUMBER: _builtins.int
     path: _builtins.str
     """SEDA names under `Content`, joined by dots: `Title`, `Writer.FullName`. An extension is named
-    like any other field once a stored unit has it.
+    like any other field once a stored unit has it. With `words`, an empty path is every text
+    that full text reads.
     """
+    language: _builtins.str
+    """Only the values whose `xml:lang` is this one, in any case; if empty, those that have none."""
     equals: _builtins.str
     exists: _builtins.bool
     prefix: _builtins.str
+    wildcard: _builtins.str
+    """The whole value, in which `*` is any text, `?` one character, and `\\` escapes the next one."""
+    regex: _builtins.str
+    """The whole value, as a regular expression in PostgreSQL's syntax. A query with a wildcard, a
+    regular expression or typos that runs past the platform's time limit fails with PAST_LIMIT.
+    """
     @_builtins.property
     def one_of(self) -> Global___Values: ...
     @_builtins.property
@@ -236,25 +463,71 @@ class FieldCondition(_message.Message):
         type, or a year or month that lies partly outside, passes neither this test nor its `none_of`.
         """
 
+    @_builtins.property
+    def words(self) -> Global___Words: ...
     def __init__(
         self,
         *,
         path: _builtins.str = ...,
+        language: _builtins.str | None = ...,
         equals: _builtins.str = ...,
         one_of: Global___Values | None = ...,
         range: Global___Range | None = ...,
         exists: _builtins.bool = ...,
         prefix: _builtins.str = ...,
+        words: Global___Words | None = ...,
+        wildcard: _builtins.str = ...,
+        regex: _builtins.str = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["equals", b"equals", "exists", b"exists", "one_of", b"one_of", "prefix", b"prefix", "range", b"range", "test", b"test"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_language", b"_language", "equals", b"equals", "exists", b"exists", "language", b"language", "one_of", b"one_of", "prefix", b"prefix", "range", b"range", "regex", b"regex", "test", b"test", "wildcard", b"wildcard", "words", b"words"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["equals", b"equals", "exists", b"exists", "one_of", b"one_of", "path", b"path", "prefix", b"prefix", "range", b"range", "test", b"test"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_language", b"_language", "equals", b"equals", "exists", b"exists", "language", b"language", "one_of", b"one_of", "path", b"path", "prefix", b"prefix", "range", b"range", "regex", b"regex", "test", b"test", "wildcard", b"wildcard", "words", b"words"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType_test: _TypeAlias = _typing.Literal["equals", "one_of", "range", "exists", "prefix"]  # noqa: Y015
+    _WhichOneofReturnType__language: _TypeAlias = _typing.Literal["language"]  # noqa: Y015
+    _WhichOneofArgType__language: _TypeAlias = _typing.Literal["_language", b"_language"]  # noqa: Y015
+    _WhichOneofReturnType_test: _TypeAlias = _typing.Literal["equals", "one_of", "range", "exists", "prefix", "words", "wildcard", "regex"]  # noqa: Y015
     _WhichOneofArgType_test: _TypeAlias = _typing.Literal["test", b"test"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__language) -> _WhichOneofReturnType__language | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType_test) -> _WhichOneofReturnType_test | None: ...
 
 Global___FieldCondition: _TypeAlias = FieldCondition  # noqa: Y015
+
+@_typing.final
+class Words(_message.Message):
+    """Words are compared whatever their accents, case or French ending. Outside identifiers, the parts
+    of a compound such as "FactureClient2010" count as words too.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TEXT_FIELD_NUMBER: _builtins.int
+    MATCH_FIELD_NUMBER: _builtins.int
+    GAP_FIELD_NUMBER: _builtins.int
+    TYPOS_FIELD_NUMBER: _builtins.int
+    text: _builtins.str
+    """1,000 characters at most. No character has a special meaning."""
+    match: Global___WordMatch.ValueType
+    gap: _builtins.int
+    """In a phrase, how many other words may stand between two of its own. 10 at most."""
+    typos: _builtins.int
+    """How many letters of each word's stem may be added, missing, wrong or swapped. 2 at most."""
+    def __init__(
+        self,
+        *,
+        text: _builtins.str = ...,
+        match: Global___WordMatch.ValueType = ...,
+        gap: _builtins.int = ...,
+        typos: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["gap", b"gap", "match", b"match", "text", b"text", "typos", b"typos"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___Words: _TypeAlias = Words  # noqa: Y015
 
 @_typing.final
 class Values(_message.Message):
@@ -278,23 +551,34 @@ Global___Values: _TypeAlias = Values  # noqa: Y015
 
 @_typing.final
 class Range(_message.Message):
-    """Both bounds are included, and either may be left out. A min past the max is an error."""
+    """Either bound may be left out. A min past the max is an error."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     MIN_FIELD_NUMBER: _builtins.int
     MAX_FIELD_NUMBER: _builtins.int
+    MIN_EXCLUDED_FIELD_NUMBER: _builtins.int
+    MAX_EXCLUDED_FIELD_NUMBER: _builtins.int
+    TYPE_FIELD_NUMBER: _builtins.int
     min: _builtins.str
     max: _builtins.str
+    min_excluded: _builtins.bool
+    """A bound is included by default. An excluded "1918" leaves out the whole year."""
+    max_excluded: _builtins.bool
+    type: Global___ValueType.ValueType
+    """How a text or an extension is compared. A field that has a type of its own takes no other."""
     def __init__(
         self,
         *,
         min: _builtins.str = ...,
         max: _builtins.str = ...,
+        min_excluded: _builtins.bool = ...,
+        max_excluded: _builtins.bool = ...,
+        type: Global___ValueType.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["max", b"max", "min", b"min"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["max", b"max", "max_excluded", b"max_excluded", "min", b"min", "min_excluded", b"min_excluded", "type", b"type"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -313,15 +597,26 @@ class RuleCondition(_message.Message):
     FINAL_ACTION_FIELD_NUMBER: _builtins.int
     LATEST_END_DATE_FIELD_NUMBER: _builtins.int
     CONTRADICTORY_FINAL_ACTIONS_FIELD_NUMBER: _builtins.int
+    CONTRADICTORY_RULES_FIELD_NUMBER: _builtins.int
+    INHERITED_FIELD_NUMBER: _builtins.int
+    END_DATE_FIELD_NUMBER: _builtins.int
     category: _retention_pb2.RuleCategory.ValueType
     rule_id: _builtins.str
     final_action: _builtins.str
     """One of the final actions that apply, an implicit Keep included."""
     contradictory_final_actions: _builtins.bool
     """More than one final action applies, or not."""
+    contradictory_rules: _builtins.bool
+    """One rule, that of `rule_id` if it is given, applies with several start dates, or none does."""
+    inherited: _builtins.bool
+    """Such a rule comes from above; or, if false, the unit declares it."""
     @_builtins.property
     def latest_end_date(self) -> Global___Range:
         """The day on which the last rule ends. A rule that never ends is past any upper bound."""
+
+    @_builtins.property
+    def end_date(self) -> Global___Range:
+        """Such a rule ends on a day of this period."""
 
     def __init__(
         self,
@@ -331,20 +626,32 @@ class RuleCondition(_message.Message):
         final_action: _builtins.str = ...,
         latest_end_date: Global___Range | None = ...,
         contradictory_final_actions: _builtins.bool | None = ...,
+        contradictory_rules: _builtins.bool | None = ...,
+        inherited: _builtins.bool | None = ...,
+        end_date: Global___Range | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_contradictory_final_actions", b"_contradictory_final_actions", "contradictory_final_actions", b"contradictory_final_actions", "latest_end_date", b"latest_end_date"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_contradictory_final_actions", b"_contradictory_final_actions", "_contradictory_rules", b"_contradictory_rules", "_inherited", b"_inherited", "contradictory_final_actions", b"contradictory_final_actions", "contradictory_rules", b"contradictory_rules", "end_date", b"end_date", "inherited", b"inherited", "latest_end_date", b"latest_end_date"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contradictory_final_actions", b"_contradictory_final_actions", "category", b"category", "contradictory_final_actions", b"contradictory_final_actions", "final_action", b"final_action", "latest_end_date", b"latest_end_date", "rule_id", b"rule_id"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_contradictory_final_actions", b"_contradictory_final_actions", "_contradictory_rules", b"_contradictory_rules", "_inherited", b"_inherited", "category", b"category", "contradictory_final_actions", b"contradictory_final_actions", "contradictory_rules", b"contradictory_rules", "end_date", b"end_date", "final_action", b"final_action", "inherited", b"inherited", "latest_end_date", b"latest_end_date", "rule_id", b"rule_id"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__contradictory_final_actions: _TypeAlias = _typing.Literal["contradictory_final_actions"]  # noqa: Y015
     _WhichOneofArgType__contradictory_final_actions: _TypeAlias = _typing.Literal["_contradictory_final_actions", b"_contradictory_final_actions"]  # noqa: Y015
+    _WhichOneofReturnType__contradictory_rules: _TypeAlias = _typing.Literal["contradictory_rules"]  # noqa: Y015
+    _WhichOneofArgType__contradictory_rules: _TypeAlias = _typing.Literal["_contradictory_rules", b"_contradictory_rules"]  # noqa: Y015
+    _WhichOneofReturnType__inherited: _TypeAlias = _typing.Literal["inherited"]  # noqa: Y015
+    _WhichOneofArgType__inherited: _TypeAlias = _typing.Literal["_inherited", b"_inherited"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__contradictory_final_actions) -> _WhichOneofReturnType__contradictory_final_actions | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__contradictory_rules) -> _WhichOneofReturnType__contradictory_rules | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__inherited) -> _WhichOneofReturnType__inherited | None: ...
 
 Global___RuleCondition: _TypeAlias = RuleCondition  # noqa: Y015
 
 @_typing.final
 class VerdictCondition(_message.Message):
-    """All that is set must hold."""
+    """All that is set must hold, of one verdict."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -352,10 +659,15 @@ class VerdictCondition(_message.Message):
     REASON_FIELD_NUMBER: _builtins.int
     DESTROYABLE_AGENCY_FIELD_NUMBER: _builtins.int
     NON_DESTROYABLE_AGENCY_FIELD_NUMBER: _builtins.int
+    ANALYSIS_ID_FIELD_NUMBER: _builtins.int
+    ANY_ANALYSIS_FIELD_NUMBER: _builtins.int
     status: _retention_pb2.VerdictStatus.ValueType
     reason: _retention_pb2.ReasonType.ValueType
     destroyable_agency: _builtins.str
     non_destroyable_agency: _builtins.str
+    analysis_id: _builtins.str
+    any_analysis: _builtins.bool
+    """Any analysis that is still kept."""
     def __init__(
         self,
         *,
@@ -363,11 +675,15 @@ class VerdictCondition(_message.Message):
         reason: _retention_pb2.ReasonType.ValueType = ...,
         destroyable_agency: _builtins.str = ...,
         non_destroyable_agency: _builtins.str = ...,
+        analysis_id: _builtins.str = ...,
+        any_analysis: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["analysis", b"analysis", "analysis_id", b"analysis_id", "any_analysis", b"any_analysis"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["destroyable_agency", b"destroyable_agency", "non_destroyable_agency", b"non_destroyable_agency", "reason", b"reason", "status", b"status"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["analysis", b"analysis", "analysis_id", b"analysis_id", "any_analysis", b"any_analysis", "destroyable_agency", b"destroyable_agency", "non_destroyable_agency", b"non_destroyable_agency", "reason", b"reason", "status", b"status"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType_analysis: _TypeAlias = _typing.Literal["analysis_id", "any_analysis"]  # noqa: Y015
+    _WhichOneofArgType_analysis: _TypeAlias = _typing.Literal["analysis", b"analysis"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType_analysis) -> _WhichOneofReturnType_analysis | None: ...
 
 Global___VerdictCondition: _TypeAlias = VerdictCondition  # noqa: Y015

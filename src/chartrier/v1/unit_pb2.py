@@ -27,7 +27,7 @@ from google.protobuf import struct_pb2 as google_dot_protobuf_dot_struct__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x63hartrier/v1/unit.proto\x12\x0c\x63hartrier.v1\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xfc\x03\n\x04Unit\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12$\n\x04kind\x18\x03 \x01(\x0e\x32\x16.chartrier.v1.UnitKind\x12\x1a\n\x12originating_agency\x18\x04 \x01(\t\x12\x12\n\nparent_ids\x18\x05 \x03(\t\x12\x11\n\tingest_id\x18\x06 \x01(\t\x12\x17\n\x0fobject_group_id\x18\x07 \x01(\t\x12(\n\x07\x63ontent\x18\x08 \x01(\x0b\x32\x17.google.protobuf.Struct\x12,\n\nmanagement\x18\t \x01(\x0b\x32\x18.chartrier.v1.Management\x12\'\n\x06\x65xtras\x18\n \x01(\x0b\x32\x17.google.protobuf.Struct\x12\x0c\n\x04\x65tag\x18\x0b \x01(\t\x12\x13\n\x0b\x63hild_count\x18\x0c \x01(\x03\x12/\n\nbreadcrumb\x18\r \x03(\x0b\x32\x1b.chartrier.v1.UnitReference\x12.\n\x0bsensitivity\x18\x0e \x01(\x0e\x32\x19.chartrier.v1.Sensitivity\x12\x0f\n\x07on_hold\x18\x0f \x01(\x08\x12&\n\x07verdict\x18\x10 \x01(\x0b\x32\x15.chartrier.v1.Verdict\x12\x19\n\x11submission_agency\x18\x11 \x01(\t\"*\n\rUnitReference\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\"\xf2\x02\n\tUnitRules\x12\x0f\n\x07unit_id\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12+\n\x05rules\x18\x03 \x03(\x0b\x32\x1c.chartrier.v1.ApplicableRule\x12\x34\n\nproperties\x18\x04 \x03(\x0b\x32 .chartrier.v1.ApplicableProperty\x12\x32\n\rblocked_rules\x18\x05 \x03(\x0b\x32\x1b.chartrier.v1.RuleReference\x12\x38\n\x14prevented_categories\x18\x06 \x03(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x10\n\x08\x61gencies\x18\x07 \x03(\t\x12\x33\n\x06titles\x18\x08 \x03(\x0b\x32#.chartrier.v1.UnitRules.TitlesEntry\x1a-\n\x0bTitlesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xa1\x02\n\x0e\x41pplicableRule\x12,\n\x08\x63\x61tegory\x18\x01 \x01(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x0f\n\x07rule_id\x18\x02 \x01(\t\x12\x12\n\nstart_date\x18\x03 \x01(\t\x12\x10\n\x08\x65nd_date\x18\x04 \x01(\t\x12%\n\x04hold\x18\x05 \x01(\x0b\x32\x17.chartrier.v1.HoldTerms\x12\x1a\n\x12originating_agency\x18\x06 \x01(\t\x12\x30\n\x0b\x64\x65\x63lared_by\x18\x07 \x01(\x0b\x32\x1b.chartrier.v1.UnitReference\x12!\n\x05paths\x18\x08 \x03(\x0b\x32\x12.chartrier.v1.Path\x12\x12\n\npath_count\x18\t \x01(\t\"\xf6\x01\n\x12\x41pplicableProperty\x12,\n\x08\x63\x61tegory\x18\x01 \x01(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\r\n\x05value\x18\x03 \x01(\t\x12\x10\n\x08implicit\x18\x04 \x01(\x08\x12\x1a\n\x12originating_agency\x18\x05 \x01(\t\x12\x30\n\x0b\x64\x65\x63lared_by\x18\x06 \x01(\x0b\x32\x1b.chartrier.v1.UnitReference\x12!\n\x05paths\x18\x07 \x03(\x0b\x32\x12.chartrier.v1.Path\x12\x12\n\npath_count\x18\x08 \x01(\t\"\x18\n\x04Path\x12\x10\n\x08unit_ids\x18\x01 \x03(\t\"\xde\x01\n\nDataObject\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05usage\x18\x02 \x01(\t\x12\x0f\n\x07version\x18\x03 \x01(\x05\x12\x10\n\x08physical\x18\x04 \x01(\x08\x12\x0c\n\x04size\x18\x05 \x01(\x03\x12\x0e\n\x06\x64igest\x18\x06 \x01(\t\x12\x11\n\tformat_id\x18\x07 \x01(\t\x12\x11\n\tmime_type\x18\x08 \x01(\t\x12\x10\n\x08\x66ilename\x18\t \x01(\t\x12)\n\x08metadata\x18\n \x01(\x0b\x32\x17.google.protobuf.Struct\x12\x11\n\tingest_id\x18\x0b \x01(\t\"\xc7\x01\n\tUnitEvent\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\x12)\n\x04type\x18\x02 \x01(\x0e\x32\x1b.chartrier.v1.UnitEventType\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x06\x62\x65\x66ore\x18\x04 \x01(\x0b\x32\x17.google.protobuf.Struct\x12&\n\x05\x61\x66ter\x18\x05 \x01(\x0b\x32\x17.google.protobuf.Struct*x\n\x0bSensitivity\x12\x1b\n\x17SENSITIVITY_UNSPECIFIED\x10\x00\x12\x14\n\x10SENSITIVITY_OPEN\x10\x01\x12\x1a\n\x16SENSITIVITY_RESTRICTED\x10\x02\x12\x1a\n\x16SENSITIVITY_CLASSIFIED\x10\x03*\xea\x01\n\rUnitEventType\x12\x1f\n\x1bUNIT_EVENT_TYPE_UNSPECIFIED\x10\x00\x12\x1c\n\x18UNIT_EVENT_TYPE_INGESTED\x10\x01\x12\x1a\n\x16UNIT_EVENT_TYPE_EDITED\x10\x02\x12\x1f\n\x1bUNIT_EVENT_TYPE_HOLD_PLACED\x10\x03\x12\x1f\n\x1bUNIT_EVENT_TYPE_HOLD_LIFTED\x10\x04\x12\x19\n\x15UNIT_EVENT_TYPE_MOVED\x10\x05\x12!\n\x1dUNIT_EVENT_TYPE_OBJECTS_ADDED\x10\x06\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17\x63hartrier/v1/unit.proto\x12\x0c\x63hartrier.v1\x1a\x1c\x63hartrier/v1/retention.proto\x1a\x1cgoogle/protobuf/struct.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\x92\x05\n\x04Unit\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12$\n\x04kind\x18\x03 \x01(\x0e\x32\x16.chartrier.v1.UnitKind\x12\x1a\n\x12originating_agency\x18\x04 \x01(\t\x12\x12\n\nparent_ids\x18\x05 \x03(\t\x12\x11\n\tingest_id\x18\x06 \x01(\t\x12\x17\n\x0fobject_group_id\x18\x07 \x01(\t\x12(\n\x07\x63ontent\x18\x08 \x01(\x0b\x32\x17.google.protobuf.Struct\x12,\n\nmanagement\x18\t \x01(\x0b\x32\x18.chartrier.v1.Management\x12\'\n\x06\x65xtras\x18\n \x01(\x0b\x32\x17.google.protobuf.Struct\x12\x0c\n\x04\x65tag\x18\x0b \x01(\t\x12\x13\n\x0b\x63hild_count\x18\x0c \x01(\x03\x12/\n\nbreadcrumb\x18\r \x03(\x0b\x32\x1b.chartrier.v1.UnitReference\x12.\n\x0bsensitivity\x18\x0e \x01(\x0e\x32\x19.chartrier.v1.Sensitivity\x12\x0f\n\x07on_hold\x18\x0f \x01(\x08\x12&\n\x07verdict\x18\x10 \x01(\x0b\x32\x15.chartrier.v1.Verdict\x12\x19\n\x11submission_agency\x18\x11 \x01(\t\x12\r\n\x05\x64\x65pth\x18\x12 \x01(\x05\x12\x10\n\x08\x64ue_date\x18\x13 \x01(\t\x12\x15\n\rfinal_actions\x18\x14 \x03(\t\x12\x14\n\x0c\x61ncestor_ids\x18\x15 \x03(\t\x12/\n\x08verdicts\x18\x16 \x03(\x0b\x32\x1d.chartrier.v1.RecordedVerdict\x12\x15\n\roperation_ids\x18\x17 \x03(\t\"N\n\x0fRecordedVerdict\x12\x13\n\x0b\x61nalysis_id\x18\x01 \x01(\t\x12&\n\x07verdict\x18\x02 \x01(\x0b\x32\x15.chartrier.v1.Verdict\"*\n\rUnitReference\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\"\xf2\x02\n\tUnitRules\x12\x0f\n\x07unit_id\x18\x01 \x01(\t\x12\r\n\x05title\x18\x02 \x01(\t\x12+\n\x05rules\x18\x03 \x03(\x0b\x32\x1c.chartrier.v1.ApplicableRule\x12\x34\n\nproperties\x18\x04 \x03(\x0b\x32 .chartrier.v1.ApplicableProperty\x12\x32\n\rblocked_rules\x18\x05 \x03(\x0b\x32\x1b.chartrier.v1.RuleReference\x12\x38\n\x14prevented_categories\x18\x06 \x03(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x10\n\x08\x61gencies\x18\x07 \x03(\t\x12\x33\n\x06titles\x18\x08 \x03(\x0b\x32#.chartrier.v1.UnitRules.TitlesEntry\x1a-\n\x0bTitlesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xa1\x02\n\x0e\x41pplicableRule\x12,\n\x08\x63\x61tegory\x18\x01 \x01(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x0f\n\x07rule_id\x18\x02 \x01(\t\x12\x12\n\nstart_date\x18\x03 \x01(\t\x12\x10\n\x08\x65nd_date\x18\x04 \x01(\t\x12%\n\x04hold\x18\x05 \x01(\x0b\x32\x17.chartrier.v1.HoldTerms\x12\x1a\n\x12originating_agency\x18\x06 \x01(\t\x12\x30\n\x0b\x64\x65\x63lared_by\x18\x07 \x01(\x0b\x32\x1b.chartrier.v1.UnitReference\x12!\n\x05paths\x18\x08 \x03(\x0b\x32\x12.chartrier.v1.Path\x12\x12\n\npath_count\x18\t \x01(\t\"\xf6\x01\n\x12\x41pplicableProperty\x12,\n\x08\x63\x61tegory\x18\x01 \x01(\x0e\x32\x1a.chartrier.v1.RuleCategory\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\r\n\x05value\x18\x03 \x01(\t\x12\x10\n\x08implicit\x18\x04 \x01(\x08\x12\x1a\n\x12originating_agency\x18\x05 \x01(\t\x12\x30\n\x0b\x64\x65\x63lared_by\x18\x06 \x01(\x0b\x32\x1b.chartrier.v1.UnitReference\x12!\n\x05paths\x18\x07 \x03(\x0b\x32\x12.chartrier.v1.Path\x12\x12\n\npath_count\x18\x08 \x01(\t\"\x18\n\x04Path\x12\x10\n\x08unit_ids\x18\x01 \x03(\t\"\x85\x01\n\x0bObjectGroup\x12\n\n\x02id\x18\x01 \x01(\t\x12\x10\n\x08unit_ids\x18\x02 \x03(\t\x12\x1a\n\x12originating_agency\x18\x03 \x01(\t\x12\x11\n\tingest_id\x18\x04 \x01(\t\x12)\n\x07objects\x18\x05 \x03(\x0b\x32\x18.chartrier.v1.DataObject\"\xde\x01\n\nDataObject\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05usage\x18\x02 \x01(\t\x12\x0f\n\x07version\x18\x03 \x01(\x05\x12\x10\n\x08physical\x18\x04 \x01(\x08\x12\x0c\n\x04size\x18\x05 \x01(\x03\x12\x0e\n\x06\x64igest\x18\x06 \x01(\t\x12\x11\n\tformat_id\x18\x07 \x01(\t\x12\x11\n\tmime_type\x18\x08 \x01(\t\x12\x10\n\x08\x66ilename\x18\t \x01(\t\x12)\n\x08metadata\x18\n \x01(\x0b\x32\x17.google.protobuf.Struct\x12\x11\n\tingest_id\x18\x0b \x01(\t\"\xc7\x01\n\tUnitEvent\x12\x14\n\x0coperation_id\x18\x01 \x01(\t\x12)\n\x04type\x18\x02 \x01(\x0e\x32\x1b.chartrier.v1.UnitEventType\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\'\n\x06\x62\x65\x66ore\x18\x04 \x01(\x0b\x32\x17.google.protobuf.Struct\x12&\n\x05\x61\x66ter\x18\x05 \x01(\x0b\x32\x17.google.protobuf.Struct*p\n\x08UnitPart\x12\x19\n\x15UNIT_PART_UNSPECIFIED\x10\x00\x12\x17\n\x13UNIT_PART_ANCESTORS\x10\x01\x12\x16\n\x12UNIT_PART_VERDICTS\x10\x02\x12\x18\n\x14UNIT_PART_OPERATIONS\x10\x03*x\n\x0bSensitivity\x12\x1b\n\x17SENSITIVITY_UNSPECIFIED\x10\x00\x12\x14\n\x10SENSITIVITY_OPEN\x10\x01\x12\x1a\n\x16SENSITIVITY_RESTRICTED\x10\x02\x12\x1a\n\x16SENSITIVITY_CLASSIFIED\x10\x03*\xea\x01\n\rUnitEventType\x12\x1f\n\x1bUNIT_EVENT_TYPE_UNSPECIFIED\x10\x00\x12\x1c\n\x18UNIT_EVENT_TYPE_INGESTED\x10\x01\x12\x1a\n\x16UNIT_EVENT_TYPE_EDITED\x10\x02\x12\x1f\n\x1bUNIT_EVENT_TYPE_HOLD_PLACED\x10\x03\x12\x1f\n\x1bUNIT_EVENT_TYPE_HOLD_LIFTED\x10\x04\x12\x19\n\x15UNIT_EVENT_TYPE_MOVED\x10\x05\x12!\n\x1dUNIT_EVENT_TYPE_OBJECTS_ADDED\x10\x06\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,26 +36,32 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_UNITRULES_TITLESENTRY']._loaded_options = None
   _globals['_UNITRULES_TITLESENTRY']._serialized_options = b'8\001'
-  _globals['_SENSITIVITY']._serialized_start=2056
-  _globals['_SENSITIVITY']._serialized_end=2176
-  _globals['_UNITEVENTTYPE']._serialized_start=2179
-  _globals['_UNITEVENTTYPE']._serialized_end=2413
+  _globals['_UNITPART']._serialized_start=2422
+  _globals['_UNITPART']._serialized_end=2534
+  _globals['_SENSITIVITY']._serialized_start=2536
+  _globals['_SENSITIVITY']._serialized_end=2656
+  _globals['_UNITEVENTTYPE']._serialized_start=2659
+  _globals['_UNITEVENTTYPE']._serialized_end=2893
   _globals['_UNIT']._serialized_start=135
-  _globals['_UNIT']._serialized_end=643
-  _globals['_UNITREFERENCE']._serialized_start=645
-  _globals['_UNITREFERENCE']._serialized_end=687
-  _globals['_UNITRULES']._serialized_start=690
-  _globals['_UNITRULES']._serialized_end=1060
-  _globals['_UNITRULES_TITLESENTRY']._serialized_start=1015
-  _globals['_UNITRULES_TITLESENTRY']._serialized_end=1060
-  _globals['_APPLICABLERULE']._serialized_start=1063
-  _globals['_APPLICABLERULE']._serialized_end=1352
-  _globals['_APPLICABLEPROPERTY']._serialized_start=1355
-  _globals['_APPLICABLEPROPERTY']._serialized_end=1601
-  _globals['_PATH']._serialized_start=1603
-  _globals['_PATH']._serialized_end=1627
-  _globals['_DATAOBJECT']._serialized_start=1630
-  _globals['_DATAOBJECT']._serialized_end=1852
-  _globals['_UNITEVENT']._serialized_start=1855
-  _globals['_UNITEVENT']._serialized_end=2054
+  _globals['_UNIT']._serialized_end=793
+  _globals['_RECORDEDVERDICT']._serialized_start=795
+  _globals['_RECORDEDVERDICT']._serialized_end=873
+  _globals['_UNITREFERENCE']._serialized_start=875
+  _globals['_UNITREFERENCE']._serialized_end=917
+  _globals['_UNITRULES']._serialized_start=920
+  _globals['_UNITRULES']._serialized_end=1290
+  _globals['_UNITRULES_TITLESENTRY']._serialized_start=1245
+  _globals['_UNITRULES_TITLESENTRY']._serialized_end=1290
+  _globals['_APPLICABLERULE']._serialized_start=1293
+  _globals['_APPLICABLERULE']._serialized_end=1582
+  _globals['_APPLICABLEPROPERTY']._serialized_start=1585
+  _globals['_APPLICABLEPROPERTY']._serialized_end=1831
+  _globals['_PATH']._serialized_start=1833
+  _globals['_PATH']._serialized_end=1857
+  _globals['_OBJECTGROUP']._serialized_start=1860
+  _globals['_OBJECTGROUP']._serialized_end=1993
+  _globals['_DATAOBJECT']._serialized_start=1996
+  _globals['_DATAOBJECT']._serialized_end=2218
+  _globals['_UNITEVENT']._serialized_start=2221
+  _globals['_UNITEVENT']._serialized_end=2420
 # @@protoc_insertion_point(module_scope)

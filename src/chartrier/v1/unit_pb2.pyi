@@ -22,6 +22,26 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _UnitPart:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _UnitPartEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_UnitPart.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    UNIT_PART_UNSPECIFIED: _UnitPart.ValueType  # 0
+    UNIT_PART_ANCESTORS: _UnitPart.ValueType  # 1
+    UNIT_PART_VERDICTS: _UnitPart.ValueType  # 2
+    UNIT_PART_OPERATIONS: _UnitPart.ValueType  # 3
+
+class UnitPart(_UnitPart, metaclass=_UnitPartEnumTypeWrapper):
+    """What a unit comes with only on request."""
+
+UNIT_PART_UNSPECIFIED: UnitPart.ValueType  # 0
+UNIT_PART_ANCESTORS: UnitPart.ValueType  # 1
+UNIT_PART_VERDICTS: UnitPart.ValueType  # 2
+UNIT_PART_OPERATIONS: UnitPart.ValueType  # 3
+Global___UnitPart: _TypeAlias = UnitPart  # noqa: Y015
+
 class _Sensitivity:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -94,6 +114,12 @@ class Unit(_message.Message):
     ON_HOLD_FIELD_NUMBER: _builtins.int
     VERDICT_FIELD_NUMBER: _builtins.int
     SUBMISSION_AGENCY_FIELD_NUMBER: _builtins.int
+    DEPTH_FIELD_NUMBER: _builtins.int
+    DUE_DATE_FIELD_NUMBER: _builtins.int
+    FINAL_ACTIONS_FIELD_NUMBER: _builtins.int
+    ANCESTOR_IDS_FIELD_NUMBER: _builtins.int
+    VERDICTS_FIELD_NUMBER: _builtins.int
+    OPERATION_IDS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     title: _builtins.str
     kind: _retention_pb2.UnitKind.ValueType
@@ -110,6 +136,12 @@ class Unit(_message.Message):
     """A hold is active today."""
     submission_agency: _builtins.str
     """Empty if its transfer named none."""
+    depth: _builtins.int
+    """The links on the longest path from a root, through hidden units too. A root has 0."""
+    due_date: _builtins.str
+    """The day on which the last appraisal rule that applies ends. Empty with no such rule, or with
+    one that never ends.
+    """
     @_builtins.property
     def parent_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
     @_builtins.property
@@ -132,6 +164,22 @@ class Unit(_message.Message):
     def verdict(self) -> _retention_pb2.Verdict:
         """Set when the selection names an analysis."""
 
+    @_builtins.property
+    def final_actions(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Those of appraisal that apply, an implicit Keep included: "Destroy", "Keep" or both."""
+
+    @_builtins.property
+    def ancestor_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """With UNIT_PART_ANCESTORS, all that the caller may see, in the order of their ids."""
+
+    @_builtins.property
+    def verdicts(self) -> _containers.RepeatedCompositeFieldContainer[Global___RecordedVerdict]:
+        """With UNIT_PART_VERDICTS, oldest first. An analysis records no KEEP."""
+
+    @_builtins.property
+    def operation_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """With UNIT_PART_OPERATIONS, the ingest and each operation that changed the unit, oldest first."""
+
     def __init__(
         self,
         *,
@@ -152,14 +200,43 @@ class Unit(_message.Message):
         on_hold: _builtins.bool = ...,
         verdict: _retention_pb2.Verdict | None = ...,
         submission_agency: _builtins.str = ...,
+        depth: _builtins.int = ...,
+        due_date: _builtins.str = ...,
+        final_actions: _abc.Iterable[_builtins.str] | None = ...,
+        ancestor_ids: _abc.Iterable[_builtins.str] | None = ...,
+        verdicts: _abc.Iterable[Global___RecordedVerdict] | None = ...,
+        operation_ids: _abc.Iterable[_builtins.str] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["content", b"content", "extras", b"extras", "management", b"management", "verdict", b"verdict"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["breadcrumb", b"breadcrumb", "child_count", b"child_count", "content", b"content", "etag", b"etag", "extras", b"extras", "id", b"id", "ingest_id", b"ingest_id", "kind", b"kind", "management", b"management", "object_group_id", b"object_group_id", "on_hold", b"on_hold", "originating_agency", b"originating_agency", "parent_ids", b"parent_ids", "sensitivity", b"sensitivity", "submission_agency", b"submission_agency", "title", b"title", "verdict", b"verdict"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["ancestor_ids", b"ancestor_ids", "breadcrumb", b"breadcrumb", "child_count", b"child_count", "content", b"content", "depth", b"depth", "due_date", b"due_date", "etag", b"etag", "extras", b"extras", "final_actions", b"final_actions", "id", b"id", "ingest_id", b"ingest_id", "kind", b"kind", "management", b"management", "object_group_id", b"object_group_id", "on_hold", b"on_hold", "operation_ids", b"operation_ids", "originating_agency", b"originating_agency", "parent_ids", b"parent_ids", "sensitivity", b"sensitivity", "submission_agency", b"submission_agency", "title", b"title", "verdict", b"verdict", "verdicts", b"verdicts"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Unit: _TypeAlias = Unit  # noqa: Y015
+
+@_typing.final
+class RecordedVerdict(_message.Message):
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ANALYSIS_ID_FIELD_NUMBER: _builtins.int
+    VERDICT_FIELD_NUMBER: _builtins.int
+    analysis_id: _builtins.str
+    @_builtins.property
+    def verdict(self) -> _retention_pb2.Verdict: ...
+    def __init__(
+        self,
+        *,
+        analysis_id: _builtins.str = ...,
+        verdict: _retention_pb2.Verdict | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["verdict", b"verdict"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["analysis_id", b"analysis_id", "verdict", b"verdict"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___RecordedVerdict: _TypeAlias = RecordedVerdict  # noqa: Y015
 
 @_typing.final
 class UnitReference(_message.Message):
@@ -374,6 +451,45 @@ class Path(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___Path: _TypeAlias = Path  # noqa: Y015
+
+@_typing.final
+class ObjectGroup(_message.Message):
+    """The forms and versions of one record. Several units may share it."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ID_FIELD_NUMBER: _builtins.int
+    UNIT_IDS_FIELD_NUMBER: _builtins.int
+    ORIGINATING_AGENCY_FIELD_NUMBER: _builtins.int
+    INGEST_ID_FIELD_NUMBER: _builtins.int
+    OBJECTS_FIELD_NUMBER: _builtins.int
+    id: _builtins.str
+    originating_agency: _builtins.str
+    ingest_id: _builtins.str
+    @_builtins.property
+    def unit_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """All that use it and that the caller may see, selected or not."""
+
+    @_builtins.property
+    def objects(self) -> _containers.RepeatedCompositeFieldContainer[Global___DataObject]:
+        """Those that the caller may read."""
+
+    def __init__(
+        self,
+        *,
+        id: _builtins.str = ...,
+        unit_ids: _abc.Iterable[_builtins.str] | None = ...,
+        originating_agency: _builtins.str = ...,
+        ingest_id: _builtins.str = ...,
+        objects: _abc.Iterable[Global___DataObject] | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["id", b"id", "ingest_id", b"ingest_id", "objects", b"objects", "originating_agency", b"originating_agency", "unit_ids", b"unit_ids"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___ObjectGroup: _TypeAlias = ObjectGroup  # noqa: Y015
 
 @_typing.final
 class DataObject(_message.Message):
