@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from benchmarks import approval, generator, reads, work
+from benchmarks import approval, generator, reads, transfers, work
 from benchmarks.figures import against_floors, medians, table, tenfold
 from benchmarks.generator import Shape
 from benchmarks.stand import Stand, Timed
@@ -16,7 +16,7 @@ from benchmarks.work import Measure
 from chartrier.local.platform import LocalPlatform
 from chartrier.v1.selection_pb2 import Selection
 
-PARTS = ("small", "worst", "large")
+PARTS = ("small", "worst", "large", "transfers")
 
 
 class Run:
@@ -59,6 +59,10 @@ class Run:
     def worst(self) -> None:
         measures = medians(self._on_new_platforms(own_policies=True))
         against_floors("With a policy for each unit", measures)
+
+    def transfers(self) -> None:
+        with self._stand() as stand:
+            transfers.report(stand)
 
     def large(self) -> None:
         units, everything = self._units * 10, Selection(all=True)
