@@ -11,12 +11,13 @@ from pathlib import Path
 from benchmarks import approval, generator, reads, transfers, work
 from benchmarks.figures import against_floors, medians, table, tenfold
 from benchmarks.generator import Shape
+from benchmarks.search import part as search
 from benchmarks.stand import Stand, Timed
 from benchmarks.work import Measure
 from chartrier.local.platform import LocalPlatform
 from chartrier.v1.selection_pb2 import Selection
 
-PARTS = ("small", "worst", "large", "transfers")
+PARTS = ("small", "worst", "large", "transfers", "search")
 
 
 class Run:
@@ -128,12 +129,19 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3, help="figures are medians of so many")
     parser.add_argument("--scale", type=float, default=1, help="multiplies every size")
     parser.add_argument("--folder", type=Path, help="where to work; it needs about 15 GB")
+    search.add_options(parser)
     options = parser.parse_args()
+    parts = options.only or PARTS
+    if "search" in parts:
+        search.check_options(options)
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory(dir=options.folder) as scratch:
         run = Run(Path(scratch), options.scale, options.rounds)
-        for part in options.only or PARTS:
-            getattr(run, part)()
+        for part in parts:
+            if part == "search":
+                search.run(Path(scratch), options)
+            else:
+                getattr(run, part)()
 
 
 main()

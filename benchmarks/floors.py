@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 
 import orjson
 import pygfried
@@ -90,6 +91,22 @@ def update_column(stand: Stand, ingest_id: str) -> float:
             [stand.tenant, ingest_id],
         )
     return watch.seconds
+
+
+def group_by(stand: Stand, rows: int) -> float:
+    """Count so many narrow rows by year and agency: the median of five times."""
+    times = []
+    with _table(stand, "year smallint, agency smallint"):
+        stand.sql.execute(
+            "INSERT INTO public.floor SELECT n %% 59, n %% 3 FROM generate_series(1, %s) n", [rows]
+        )
+        stand.sql.execute("VACUUM ANALYZE public.floor")
+        query = "SELECT year, agency, count(*) FROM public.floor GROUP BY year, agency"
+        for _ in range(5):
+            with Stopwatch() as watch:
+                stand.sql.execute(query).fetchall()
+            times.append(watch.seconds)
+    return median(times)
 
 
 def _ids(stand: Stand, ingest_id: str) -> str:

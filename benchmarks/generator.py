@@ -5,7 +5,7 @@ import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import accumulate, product
+from itertools import accumulate, chain, product
 from pathlib import Path
 from random import Random
 
@@ -48,22 +48,47 @@ class Shape:
     """The worst case: no two units share a policy."""
     all_due: bool = False
     """No hold, no Keep, no other agency and nothing recent, so that every unit can go."""
+    items: int = 10
+    """In a file, on average."""
+    created_dates: bool = False
 
 
 def write_plan(path: Path, agency: str) -> Path:
+    return _write(path, agency, *plan(agency))
+
+
+def plan(agency: str) -> tuple[list[Unit], list[Link]]:
     access = Management((DeclaredRule(Category.ACCESS, "ACC-25", _FIRST_DAY),))
     series = [f"S{number}" for number in range(SERIES_IN_A_PLAN)]
     units = [
         Unit("Plan", {"Title": [f"Plan of {agency}"]}, access),
         *(Unit(name, {"Title": [f"{agency} {name}"]}) for name in series),
     ]
-    return _write(path, agency, units, [Link("Plan", name) for name in series])
+    return units, [Link("Plan", name) for name in series]
 
 
 def write_accession(
-    path: Path, shape: Shape, seed: int, parent_id: str, other_agencies_ids: Sequence[str]
+    path: Path,
+    shape: Shape,
+    seed: int,
+    parent_id: str,
+    other_agencies_ids: Sequence[str],
+    agency: str = AGENCIES[0],
 ) -> Path:
-    """One root, with series of files of about ten items. 2% of the units have two parents."""
+    units, links = accession(shape, seed, len(other_agencies_ids))
+    stored = {"P": parent_id} | {f"X{n}": each for n, each in enumerate(other_agencies_ids)}
+    references = (
+        Unit(name, {"Title": ["stored"]}, update=UpdateOperation(system_id=stored_id))
+        for name, stored_id in stored.items()
+    )
+    return _write(path, agency, chain(references, units), links)
+
+
+def accession(shape: Shape, seed: int, other_agencies: int) -> tuple[Iterator[Unit], list[Link]]:
+    """One root, with series of files of items. 2% of the units have two parents.
+
+    The root, U0, hangs under P. X0, X1 and so on stand for units of the other agencies.
+    """
     random = Random(seed)
     links, levels = [Link("P", "U0")], ["Fonds"]
     series = file = previous_file = "U0"
@@ -76,31 +101,36 @@ def write_accession(
             links.append(Link(file, name))
             if random.random() < 0.022:
                 is_ours = shape.all_due or random.random() < 0.5
-                other = f"X{random.randrange(len(other_agencies_ids))}"
+                other = f"X{random.randrange(other_agencies)}"
                 links.append(Link(previous_file if is_ours else other, name))
         elif files:
-            files, items, previous_file, file = files - 1, random.randint(7, 13), file, name
+            files, previous_file, file = files - 1, file, name
+            items = random.randint(shape.items - 3, shape.items + 3)
             levels.append("File")
             links.append(Link(series, name))
         else:
             files, series = _FILES_IN_A_SERIES, name
             levels.append("Series")
             links.append(Link("U0", name))
-    stored = {"P": parent_id} | {f"X{n}": each for n, each in enumerate(other_agencies_ids)}
 
     def units() -> Iterator[Unit]:
-        for name, stored_id in stored.items():
-            yield Unit(name, {"Title": ["stored"]}, update=UpdateOperation(system_id=stored_id))
         for number, level in enumerate(levels):
-            yield Unit(f"U{number}", _content(random, level), _block(random, shape, level, number))
+            content = _content(random, level)
+            if shape.created_dates:
+                content["CreatedDate"] = str(any_day(random))
+            yield Unit(f"U{number}", content, _block(random, shape, level, number))
 
-    return _write(path, AGENCIES[0], units(), links)
+    return units(), links
+
+
+def any_day(random: Random) -> date:
+    return _FIRST_DAY + timedelta(random.randrange(_DAYS))
 
 
 def _content(random: Random, level: str) -> dict[str, object]:
     """About 400 bytes of JSON."""
     words = random.choices(WORDS, cum_weights=_WEIGHTS, k=28)
-    day = _FIRST_DAY + timedelta(random.randrange(_DAYS))
+    day = any_day(random)
     return {
         "DescriptionLevel": level,
         "Title": [" ".join(words[:5]).capitalize()],
@@ -115,7 +145,7 @@ def _block(random: Random, shape: Shape, level: str, number: int) -> Management:
     rules, properties = [], []
     if level == "File" or (shape.all_due and level != "Item"):
         rule_id = "APP-5" if shape.all_due else random.choice(["APP-5", "APP-10", "APP-30"])
-        start = _FIRST_DAY + timedelta(random.randrange(_DAYS))
+        start = any_day(random)
         action = "Destroy" if shape.all_due or random.random() < 0.85 else "Keep"
         rules.append(DeclaredRule(Category.APPRAISAL, rule_id, start))
         properties.append(Property(Category.APPRAISAL, "FinalAction", action))

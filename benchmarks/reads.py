@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import islice
 from random import Random
 from statistics import median, quantiles
 from typing import Any, NamedTuple
@@ -16,7 +17,14 @@ from benchmarks.stand import Stand, Stopwatch
 from chartrier.client import Client
 from chartrier.v1.access_pb2 import GetUnitRequest, SearchUnitsRequest
 from chartrier.v1.retention_pb2 import RULE_CATEGORY_APPRAISAL
-from chartrier.v1.selection_pb2 import Condition, Range, RuleCondition, Selection, Subtree
+from chartrier.v1.selection_pb2 import (
+    Condition,
+    FieldCondition,
+    Range,
+    RuleCondition,
+    Selection,
+    Subtree,
+)
 
 Read = Callable[[], object]
 PAGE_SIZE = 50
@@ -46,15 +54,7 @@ class Reader:
         ).access
         self._random = Random(0)
         self._items, self._series, self._accessions = (
-            [
-                unit_id
-                for (unit_id,) in stand.sql.execute(
-                    """SELECT unit_id::text FROM access.descriptions
-                       WHERE tenant = %s AND level = %s ORDER BY md5(title) LIMIT 2000""",
-                    [stand.tenant, level],
-                )
-            ]
-            for level in ("Item", "Series", "Fonds")
+            _some_units(stand, level) for level in ("Item", "Series", "Fonds")
         )
 
     def unit(self) -> object:
@@ -93,6 +93,13 @@ class Reader:
         if not (page := self._access.SearchUnits(request)).units:
             raise SystemExit(f"A search found nothing: {request}")
         return page
+
+
+def _some_units(stand: Stand, level: str) -> list[str]:
+    """Titles are random, so the first by title lie all over the archive."""
+    where = Condition(field=FieldCondition(path="DescriptionLevel", equals=level))
+    units = stand.client.units(Selection(where=where), order_by="title")
+    return [unit.id for unit in islice(units, 2000)]
 
 
 def latency(name: str, read: Read, is_over: Callable[[], bool], clients: int = 1) -> Latency:

@@ -38,11 +38,15 @@ class Timed(NamedTuple):
 class Stand:
     """One tenant, with a plan for each agency."""
 
-    def __init__(self, platform: LocalPlatform, tenant: int = 1) -> None:
+    def __init__(self, platform: LocalPlatform, tenant: int = 1, *, new: bool = True) -> None:
         self.platform, self.tenant, self.folder = platform, tenant, platform.folder
         self.client = Client(platform.endpoint, tenant=tenant)
         self.sql = psycopg.connect(platform.postgres.url, autocommit=True, options="-c jit=off")
         self._seeds = count()
+        if new:
+            self._furnish()
+
+    def _furnish(self) -> None:
         self.load("Rules", generator.RULES)
         agencies = "".join(f"{agency},{agency},\n" for agency in AGENCIES)
         self.load("Agencies", f"Identifier,Name,Description\n{agencies}")

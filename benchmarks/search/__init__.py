@@ -1,0 +1,1 @@
+"""Search in a large archive, beside OpenSearch holding the same units."""
