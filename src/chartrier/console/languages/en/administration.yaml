@@ -226,5 +226,7 @@ count:
   refused_before: Refused before
   holding_units: Of a holding scheme
   filing_units: Of a filing plan
+  analyses: Analyses
+  verdicts: Verdicts
   needing_authorization: Marked as needing an approval
   on_pending_request: On a pending request

@@ -80,10 +80,13 @@ code:
   UNITS_LEFT_OUT: Units are left off the list
   UNITS_NOT_DELETED: Some units remain
   VERSIONS_KEPT: The store may keep old versions of what was destroyed
+  ANALYSIS_IN_USE: An unfinished operation selects by this analysis
+  NO_SUCH_ANALYSIS: This analysis has no recorded verdicts
   # Any operation, and checks
   CANCELLED: The operation was cancelled
   TECHNICAL_FAILURE: Technical failure
   AUDIT: The audit found a discrepancy
+  SEARCH: What search reads differs from the archive
   VERSIONING: The store may keep old versions of what is destroyed
   CUSTODY: This database is a copy
   STORE_CUSTODY: The operation waits for the object store’s adoption

@@ -60,6 +60,7 @@ OperationKind:
   COMPUTE_SYMBOLIC_HOLDINGS: Computation of symbolic holdings
   AUDIT: Audit
   ADOPT_STORE: Adoption of the store
+  REMOVE_ANALYSES: Removal of analyses
   ANALYSIS: Analysis
   ELIMINATION: Elimination
   REQUEST_DESTRUCTION: Destruction request

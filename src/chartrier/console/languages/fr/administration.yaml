@@ -227,5 +227,7 @@ count:
   refused_before: Déjà refusées
   holding_units: D’un arbre de positionnement
   filing_units: D’un plan de classement
+  analyses: Analyses
+  verdicts: Résultats d’analyse
   needing_authorization: Soumises à autorisation
   on_pending_request: Sur une demande en attente

@@ -157,9 +157,12 @@ advice:
   UNITS_NOT_DELETED: Le rapport en donne le motif, unité par unité.
   VERSIONS_KEPT: La destruction sera complète quand l’exploitant les aura supprimées, ou les aura
     fait expirer.
+  ANALYSIS_IN_USE: Attendez la fin de cette opération, ou annulez-la, puis recommencez.
+  NO_SUCH_ANALYSIS: Vérifiez son identifiant. Elle a peut-être déjà été supprimée.
   # Any operation, and checks
   TECHNICAL_FAILURE: Prévenez l’exploitant, puis reprenez ou annulez l’opération.
   AUDIT: Transmettez ce constat à l’exploitant de l’archive.
+  SEARCH: Une recherche ou un décompte peut être inexact. Prévenez l’exploitant de l’archive.
   VERSIONING: Demandez à l’exploitant de les supprimer, ou de les faire expirer.
   CUSTODY: Elle ne détruit rien tant que l’exploitant n’a pas déclaré qu’elle est l’archive.
   STORE_CUSTODY: L’exploitant doit déclarer que cette base est l’archive. Posez à nouveau les gels

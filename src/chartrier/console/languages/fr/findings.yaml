@@ -80,10 +80,13 @@ code:
   UNITS_LEFT_OUT: Des unités sont écartées du bordereau
   UNITS_NOT_DELETED: Des unités sont conservées
   VERSIONS_KEPT: Le stockage peut garder d’anciennes versions de ce qui a été détruit
+  ANALYSIS_IN_USE: Une opération non terminée s’appuie sur cette analyse
+  NO_SUCH_ANALYSIS: Cette analyse n’a pas de résultats enregistrés
   # Any operation, and checks
   CANCELLED: L’opération a été annulée
   TECHNICAL_FAILURE: Incident technique
   AUDIT: L’audit a relevé un écart
+  SEARCH: Les données de recherche diffèrent de l’archive
   VERSIONING: Le stockage peut garder d’anciennes versions de ce qui est détruit
   CUSTODY: Cette base est une copie
   STORE_CUSTODY: L’opération attend l’adoption du stockage

@@ -60,6 +60,7 @@ OperationKind:
   COMPUTE_SYMBOLIC_HOLDINGS: Calcul des fonds symboliques
   AUDIT: Audit
   ADOPT_STORE: Adoption du stockage
+  REMOVE_ANALYSES: Suppression d’analyses
   ANALYSIS: Analyse d’élimination
   ELIMINATION: Élimination
   REQUEST_DESTRUCTION: Demande d’élimination
