@@ -55,6 +55,7 @@ COMMANDS = {
             "Chart what becomes destroyable, by year and agency.",
         ),
         "analyse": ("elimination.analyse:analyse", "Say which units may be destroyed on a day."),
+        "analyses": ("elimination.analyses:app", "Remove the verdicts of old analyses."),
         "why": ("elimination.why:why", "Explain why a unit can or cannot be destroyed."),
         "requests": (
             "elimination.requests:app",

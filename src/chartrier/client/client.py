@@ -3,7 +3,7 @@
 import copy
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Protocol, Self, TypeVar
 
 import grpc
@@ -25,7 +25,7 @@ from chartrier.v1.referential_pb2_grpc import ReferentialServiceStub
 from chartrier.v1.register_pb2_grpc import RegisterServiceStub
 from chartrier.v1.selection_pb2 import Selection
 from chartrier.v1.store_pb2_grpc import StoreServiceStub
-from chartrier.v1.unit_pb2 import Unit
+from chartrier.v1.unit_pb2 import ObjectGroup, Unit, UnitPart
 
 DEFAULT_ENDPOINT = f"127.0.0.1:{DEFAULT_PORT}"
 
@@ -143,9 +143,24 @@ class Client:
         for page in self.operations(operation_id).StreamReport(request):
             yield from page.entries
 
-    def units(self, selection: Selection, order_by: str = "") -> Iterator[Unit]:
+    def units(
+        self,
+        selection: Selection,
+        order_by: str = "",
+        *,
+        offset: int = 0,
+        parts: Iterable[UnitPart.ValueType] = (),
+    ) -> Iterator[Unit]:
         request = access_pb2.SearchUnitsRequest(
-            selection=selection, order_by=order_by, page_size=1000
+            selection=selection, order_by=order_by, page_size=1000, offset=offset, parts=parts
         )
         for page in pages(self.access.SearchUnits, request):
             yield from page.units
+
+    def object_groups(self, selection: Selection, *, offset: int = 0) -> Iterator[ObjectGroup]:
+        """Those that the selected units use."""
+        request = access_pb2.SearchObjectGroupsRequest(
+            selection=selection, page_size=1000, offset=offset
+        )
+        for page in pages(self.access.SearchObjectGroups, request):
+            yield from page.groups

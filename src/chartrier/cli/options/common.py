@@ -4,7 +4,7 @@ import functools
 import inspect
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -32,6 +32,8 @@ Output = Annotated[
 OptionalOutput = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="FILE", help="By default, standard output.")
 ]
+Limit = Annotated[int, typer.Option(min=0, help="Only the first so many; 0 for all.")]
+Offset = Annotated[int, typer.Option(min=0, help="Pass over so many first.")]
 DryRun = Annotated[bool, option("--dry-run", None, "Run every check, and change nothing.")]
 RequestId = Annotated[
     str, option("--request-id", "ID", "Repeating a command with its id does it only once.")
@@ -49,7 +51,10 @@ Threshold = Annotated[
 
 @dataclass(frozen=True)
 class BuiltBy:
-    """In `Annotated[T, BuiltBy(f)]`, the parameters of `f` stand in for this one."""
+    """In `Annotated[T, BuiltBy(f)]`, the parameters of `f` stand in for this one.
+
+    They may be built in their turn.
+    """
 
     build: Callable[..., Any]
 
@@ -66,23 +71,16 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     """Spreads each `BuiltBy` parameter into its options, for Typer to read."""
     own = [inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)]
     shared: list[inspect.Parameter] = []
-    builders: dict[str, Callable[..., Any]] = {}
     for parameter in inspect.signature(function).parameters.values():
-        notes = getattr(parameter.annotation, "__metadata__", ())
-        if built := next((note for note in notes if isinstance(note, BuiltBy)), None):
-            builders[parameter.name] = built.build
-            shared[:0] = inspect.signature(built.build).parameters.values()
+        if build := _builder_of(parameter):
+            shared[:0] = _options_of(build)
         else:
             own.append(parameter)
 
     @functools.wraps(function)
     def spread(context: typer.Context, **given: Any) -> None:
         _refuse_slips(context, given)
-        things = {
-            name: build(**{key: given.pop(key) for key in inspect.signature(build).parameters})
-            for name, build in builders.items()
-        }
-        function(**given, **things)
+        _call(function, given)
         # Here, Typer ends quietly if the reader has gone. At exit, Python would complain.
         sys.stdout.flush()
 
@@ -90,6 +88,27 @@ def command(function: Callable[..., None]) -> Callable[..., None]:
     spread.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     spread.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return spread
+
+
+def _builder_of(parameter: inspect.Parameter) -> Callable[..., Any] | None:
+    notes = getattr(parameter.annotation, "__metadata__", ())
+    return next((note.build for note in notes if isinstance(note, BuiltBy)), None)
+
+
+def _options_of(build: Callable[..., Any]) -> Iterator[inspect.Parameter]:
+    for parameter in inspect.signature(build).parameters.values():
+        if inner := _builder_of(parameter):
+            yield from _options_of(inner)
+        else:
+            yield parameter
+
+
+def _call(function: Callable[..., Any], given: dict[str, Any]) -> Any:
+    arguments = {
+        name: _call(build, given) if (build := _builder_of(parameter)) else given[name]
+        for name, parameter in inspect.signature(function).parameters.items()
+    }
+    return function(**arguments)
 
 
 def _refuse_slips(context: typer.Context, given: dict[str, Any]) -> None:

@@ -1,19 +1,17 @@
 """The options that name units, the same for every command."""
 
 import functools
-import json
 from enum import StrEnum
 from typing import Annotated, Any
 
-from google.protobuf import json_format
-
 from chartrier.cli.display.terminal import CommandError
+from chartrier.cli.options import notation
 from chartrier.cli.options.common import BuiltBy, Repeated, option
+from chartrier.cli.options.conditions import Tests
 from chartrier.v1.retention_pb2 import RULE_CATEGORY_APPRAISAL, VerdictStatus
 from chartrier.v1.selection_pb2 import (
     Condition,
     Conditions,
-    FieldCondition,
     Range,
     RuleCondition,
     Selection,
@@ -68,8 +66,10 @@ def _selection(
     exclude_under: Annotated[
         Repeated, _option("--exclude-under", "ID", "Not this subtree; repeatable.")
     ] = None,
+    *,
+    conditions: Tests,
 ) -> Selection:
-    tests = [_field_condition(pair) for pair in field or ()]
+    tests = [*(_field_condition(pair) for pair in field or ()), *conditions]
     if agency:
         tests.append(Condition(originating_agency=_once("--agency", agency)))
     if verdict:
@@ -83,7 +83,7 @@ def _selection(
         )
         tests.append(Condition(rule=due))
     if where:
-        tests.append(_json_condition(_once("--where", where)))
+        tests.append(notation.json_condition("--where", _once("--where", where)))
     # In a `Subtree`, zero stands for no limit.
     if depth is not None and depth < 1:
         raise CommandError("--depth is 1 or more. For a unit without its descendants, use --unit.")
@@ -113,24 +113,7 @@ def _field_condition(pair: str) -> Condition:
     path, equals, value = pair.partition("=")
     if not equals:
         raise CommandError(f'--field: "{pair}" has no value. Write it as Title=Invoices.')
-    return Condition(field=FieldCondition(path=path, equals=value))
-
-
-def _json_condition(text: str) -> Condition:
-    try:
-        condition = json_format.Parse(text, Condition())
-    except json_format.ParseError as error:
-        raise CommandError(f"--where: {error}") from None
-    json.loads(text, object_hook=_refuse_empty_values)
-    return condition
-
-
-def _refuse_empty_values(fields: dict[str, Any]) -> dict[str, Any]:
-    """Protobuf takes an empty bound or rule id for one left out, which selects more."""
-    for name, value in fields.items():
-        if value is None or (value == "" and name != "equals"):
-            raise CommandError(f'--where: "{name}" is empty. Give it a value, or leave it out.')
-    return fields
+    return Condition(field=notation.field_test("--field", path, equals=value))
 
 
 def is_named(selection: Selection) -> bool:
