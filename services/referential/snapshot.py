@@ -7,6 +7,7 @@ from chartrier.errors import invalid, not_found
 from chartrier.folding import fold
 from chartrier.runtime.database.connections import Database, Transaction
 from chartrier.runtime.messages.paging import ListRequest, Page
+from chartrier.runtime.statements import statements
 from chartrier.tabular.cells import tidy
 from chartrier.v1.tenant_pb2 import ApprovalMode, TenantSettings
 
@@ -25,7 +26,7 @@ class Snapshot:
 
     def __init__(self, database: Database, tenant: int) -> None:
         self.database, self.tenant = database, tenant
-        with database.transaction() as tx:
+        with statements(database) as tx:
             self.versions = versions_in_force(tx, tenant)
         self._read: dict[tuple[str, int], dict[str, Any]] = {}
 
@@ -47,7 +48,9 @@ class Snapshot:
         return self._read[part.name, version]
 
     def some(self, part: Part[Entry], ids: Iterable[str]) -> dict[str, Entry]:
-        possible = [entry_id for entry_id in ids if "\0" not in entry_id]
+        possible = [entry_id for entry_id in ids if entry_id and "\0" not in entry_id]
+        if not possible:
+            return {}
         return dict(self._select(part, self.version_of(part), "id = ANY(%(ids)s)", ids=possible))
 
     def get(self, part: Part[Entry], entry_id: str) -> Entry:
@@ -85,7 +88,7 @@ class Snapshot:
         **given: object,
     ) -> Iterator[tuple[str, Entry]]:
         given |= {"tenant": self.tenant, "part": part.name, "version": version, "limit": limit}
-        with self.database.transaction() as tx:
+        with statements(self.database) as tx:
             rows = tx.execute(
                 f"""SELECT id, content FROM (
                         SELECT DISTINCT ON (id) * FROM entries

@@ -12,6 +12,8 @@ from chartrier.runtime.messages.findings import Finding
 from chartrier.v1.operation_pb2 import ChainHead
 
 _SEALED_COLUMNS = 13
+_IS_BARE = """NOT EXISTS (SELECT FROM findings WHERE tenant = o.tenant AND operation_id = o.id)
+    AND NOT EXISTS (SELECT FROM report_pages WHERE tenant = o.tenant AND operation_id = o.id)"""
 
 Zones = tuple[timezone, timezone]
 """Those in which an entry's two times are written."""
@@ -19,8 +21,9 @@ Zones = tuple[timezone, timezone]
 
 def seal(tx: Transaction, tenant: int, operation_id: str) -> None:
     """Adds an operation that has just completed to the end of its tenant's chain."""
-    query = f"SELECT {COLUMNS} FROM operations WHERE tenant = %s AND id = %s"
-    entry = _Entry(tx, tenant, one(tx.execute(query, [tenant, operation_id])))
+    query = f"SELECT {_IS_BARE}, {COLUMNS} FROM operations o WHERE tenant = %s AND id = %s"
+    is_bare, *row = one(tx.execute(query, [tenant, operation_id]))
+    entry = _Entry(tx, tenant, row, is_bare=is_bare)
     lock(tx, f"logbook {operation_id.partition('-')[0]} {tenant}")
     sequence, previous = tx.execute(
         """SELECT sequence, digest FROM operations WHERE tenant = %s AND sequence IS NOT NULL
@@ -84,14 +87,19 @@ def tampered(message: str, value: str) -> Finding:
 class _Entry:
     """All that the chain seals of one operation. Its text is part of the stored format."""
 
-    def __init__(self, tx: Transaction, tenant: int, row: Sequence[Any]) -> None:
+    def __init__(
+        self, tx: Transaction, tenant: int, row: Sequence[Any], *, is_bare: bool = False
+    ) -> None:
+        """`is_bare` if it is known to have no finding and no report."""
         *facts, created, ended = row[:_SEALED_COLUMNS]
         self._facts, self._times = [tenant, *facts], (created, ended)
+        findings = () if is_bare else finding_rows(tx, tenant, row[0])
+        pages = () if is_bare else whole_report(tx, tenant, row[0])
         self._findings = [
             (code, severity, digest, salted is None or digest_of(salted) == digest)
-            for code, severity, salted, digest in finding_rows(tx, tenant, row[0])
+            for code, severity, salted, digest in findings
         ]
-        self._report = [digest_of(page) for page in whole_report(tx, tenant, row[0])]
+        self._report = [digest_of(page) for page in pages]
 
     def link(self, previous: str, sequence: int, zones: Zones = (UTC, UTC)) -> str:
         times = [

@@ -15,6 +15,7 @@ from chartrier.runtime.operations.outages import note_outage, outage_of
 from chartrier.runtime.operations.registry import Operations
 from chartrier.runtime.operations.work import Draining, Paused, Procedure, Refused, Superseded, Work
 from chartrier.runtime.settings import Settings
+from chartrier.runtime.statements import statements
 from chartrier.runtime.telemetry import metrics, traces
 
 log = structlog.get_logger()
@@ -49,11 +50,11 @@ class Attempts:
                     give_up_at = now + self._settings.retry_seconds
                 if not self.draining.wait(delay := min(delay * 2, 2)):
                     continue
-            self._operations.announce_end()
+            self._operations.announce_end(operation_id)
             return
 
     def _once(self, tenant: int, operation_id: str, attempt: int, give_up_at: float | None) -> None:
-        with self._database.transaction() as tx:
+        with statements(self._database) as tx:
             row = tx.execute(
                 """SELECT kind, caller, contract_id, ingest_contracts, request, crashes,
                           trace_parent
@@ -121,6 +122,8 @@ class Attempts:
             procedure.run(work)
         except Refused as refusal:
             work.findings.add(*refusal.findings)
+        if work.has_completed:
+            return
         with self._database.transaction() as tx:
             if _is_running(tx, work):
                 work.complete(tx)

@@ -4,8 +4,8 @@ import hashlib
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
+from weakref import WeakValueDictionary
 
-import procrastinate
 from google.protobuf.message import Message
 from psycopg.types.json import Jsonb
 
@@ -15,12 +15,12 @@ from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Database, Transaction, one
 from chartrier.runtime.logbook import chain, entries
 from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.operations.jobs import add_job
 from chartrier.runtime.operations.work import Procedure
 from chartrier.runtime.telemetry import traces
 from chartrier.v1.error_pb2 import ErrorReason
 from chartrier.v1.operation_pb2 import Operation, OperationKind
 
-TASK = "operation"
 _REQUEST_ID_LENGTH = 200
 
 
@@ -36,20 +36,27 @@ class Operations:
         self.records_checks: list[Callable[[Transaction, int], Iterable[Finding]]] = []
         """Each compares a tenant's records with what the chain seals of them, for `verify`."""
         self.next_end = threading.Event()
-        """Wakes this replica's watchers early. They also poll, for the other replicas' work."""
+        """Set, and replaced, when any attempt ends on this replica."""
+        self._watched: WeakValueDictionary[str, threading.Event] = WeakValueDictionary()
         self._ending = threading.Lock()
         self._database = database
-        # Never opened: it only writes jobs, on the connection of the transaction that needs them.
-        self._queue = procrastinate.App(connector=procrastinate.SyncPsycopgConnector())
 
     def register(self, kind: OperationKind.ValueType, procedure: Procedure[Any]) -> None:
         self.procedures[kind_name(kind)] = procedure
 
-    def announce_end(self) -> None:
+    def next_end_of(self, operation_id: str) -> threading.Event:
+        """Wakes this replica's watchers early. They also poll, for the other replicas' work."""
+        with self._ending:
+            return self._watched.setdefault(operation_id, threading.Event())
+
+    def announce_end(self, operation_id: str) -> None:
         """Each end has its own event, so that a watcher that was reading meanwhile misses none."""
         with self._ending:
             ended, self.next_end = self.next_end, threading.Event()
+            watched = self._watched.pop(operation_id, None)
         ended.set()
+        if watched:
+            watched.set()
 
     def start(
         self,
@@ -91,9 +98,8 @@ class Operations:
             if inserted.rowcount:
                 if prepare:
                     prepare(tx, operation_id)
-                self.enqueue(tx, call.tenant, operation_id)
-            else:
-                operation_id = _first_with(tx, call.tenant, request_id, asked)
+                return self._add_job(tx, call.tenant, operation_id, kind_name(kind), 1)
+            operation_id = _first_with(tx, call.tenant, request_id, asked)
             operation = entries.read_operation(tx, call.tenant, operation_id)
         assert operation is not None
         return operation
@@ -116,25 +122,18 @@ class Operations:
         """Gives the operation a new attempt, which supersedes any that is still running."""
         attempt, kind = one(
             tx.execute(
-                """UPDATE operations SET attempt = attempt + 1 WHERE tenant = %s AND id = %s
-                   RETURNING attempt, kind""",
+                "SELECT attempt, kind FROM operations WHERE tenant = %s AND id = %s FOR UPDATE",
                 [tenant, operation_id],
             )
         )
+        self._add_job(tx, tenant, operation_id, kind, attempt + 1)
+
+    def _add_job(
+        self, tx: Transaction, tenant: int, operation_id: str, kind: str, attempt: int
+    ) -> Operation:
         procedure = self.procedures[kind]
         queue = self.queues[procedure.urgent]
-        job = self._queue.configure_task(
-            TASK,
-            queue=queue,
-            lock=f"tenant {tenant}" if procedure.one_at_a_time else None,
-            priority=_priority(tx, queue, tenant, attempt),
-            connection=tx,
-        )
-        job_id = job.defer(tenant=tenant, operation_id=operation_id, attempt=attempt)
-        tx.execute(
-            "UPDATE operations SET job_id = %s WHERE tenant = %s AND id = %s",
-            [job_id, tenant, operation_id],
-        )
+        return add_job(tx, tenant, operation_id, attempt, queue, in_turn=procedure.one_at_a_time)
 
     def wish(self, tx: Transaction, tenant: int, operation_id: str, wish: str | None) -> None:
         """Asks for PAUSE or CANCEL, or with None, to go on."""
@@ -163,24 +162,6 @@ class Operations:
 
 def _subjects(call: Call, subjects: Mapping[str, str]) -> Jsonb:
     return Jsonb({**subjects, **({"application": call.application} if call.application else {})})
-
-
-def _priority(tx: Transaction, queue: str, tenant: int, attempt: int) -> int:
-    """Tenants take turns: a job goes one rank behind its tenant's last, or else in the first.
-
-    An operation that has already had its turn goes on ahead of them all.
-    """
-    first, own_last = one(
-        tx.execute(
-            """SELECT coalesce(max(priority), 0),
-                      min(priority) FILTER (WHERE args -> 'tenant' = to_jsonb(%s))
-               FROM procrastinate_jobs WHERE queue_name = %s AND status = 'todo'""",
-            [tenant, queue],
-        )
-    )
-    if attempt > 1:
-        return int(first) + 1
-    return int(first if own_last is None else own_last - 1)
 
 
 def _first_with(tx: Transaction, tenant: int, request_id: str, asked: bytes) -> str:

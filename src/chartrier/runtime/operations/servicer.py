@@ -12,6 +12,7 @@ from chartrier.runtime.logbook import chain, entries, interventions
 from chartrier.runtime.messages.findings import FINDINGS_KEPT
 from chartrier.runtime.messages.paging import Page
 from chartrier.runtime.operations.registry import Operations, kind_name
+from chartrier.runtime.statements import statements
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.operation_pb2_grpc import OperationServiceServicer
 from chartrier.v1.permission_pb2 import ROLE_ADMINISTER, ROLE_OPERATE, ROLE_READ
@@ -73,7 +74,7 @@ class OperationServicer(OperationServiceServicer):
     ) -> Iterator[pb.WatchOperationResponse]:
         shown = None
         while context.is_active():
-            next_end = self._operations.next_end
+            next_end = self._operations.next_end_of(request.id)
             if (operation := self._find(request.id)) != shown:
                 yield pb.WatchOperationResponse(operation=(shown := operation))
                 if operation.state != pb.OPERATION_STATE_RUNNING:
@@ -131,7 +132,7 @@ class OperationServicer(OperationServiceServicer):
         return pb.VerifyLogbookResponse(head=head, findings=findings)
 
     def _find(self, operation_id: str) -> pb.Operation:
-        with self._database.transaction() as tx:
+        with statements(self._database) as tx:
             return find_operation(tx, current_call(), operation_id)
 
     def _require_completed(self, operation_id: str) -> None:

@@ -16,6 +16,7 @@ from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Database, Transaction, one
 from chartrier.runtime.logbook import chain, entries
 from chartrier.runtime.messages.findings import Finding, Findings, Severity
+from chartrier.runtime.statements import statements
 from chartrier.v1.operation_pb2 import ReportEntry
 from chartrier.v1.permission_pb2 import Role
 
@@ -78,6 +79,9 @@ class Work(Generic[Request]):
         self.counts: Counter[str] = Counter()
         self.subjects: dict[str, str] = {}
         """Sealed with those that the operation was started with."""
+        self.has_completed = False
+        """Once a `transaction` in which it completed has committed."""
+        self._completing: Transaction | None = None
         self._shown = ("", 0.0)
 
     def checkpoint(self, within: Transaction | None = None) -> None:
@@ -86,7 +90,7 @@ class Work(Generic[Request]):
         A procedure that holds a lock gives its transaction: those who wait for that lock may have
         taken every other connection.
         """
-        with nullcontext(within) if within else self._database.transaction() as tx:
+        with nullcontext(within) if within else statements(self._database) as tx:
             wish = self._confirm(tx)
         if wish == "CANCEL":
             raise Cancelled
@@ -94,6 +98,11 @@ class Work(Generic[Request]):
             raise Paused
         if self._draining.is_set():
             raise Draining
+
+    def stop_if_replaced(self) -> None:
+        """Waits for any takeover that is being recorded."""
+        with statements(self._database) as tx:
+            self._confirm(tx, "FOR UPDATE", may_be_completed=True)
 
     def progress(self, step: str, done: int = 0, total: int = 0) -> None:
         """Cheap enough to call for every item: it writes a few times a second, if it can."""
@@ -124,9 +133,13 @@ class Work(Generic[Request]):
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:
         """One that commits only if the operation is still this attempt's."""
+        self._completing = None
         with self._database.transaction() as tx:
             yield tx
-            self._confirm(tx, "FOR UPDATE", may_be_completed=True)
+            # Completing has confirmed it, and keeps the row locked.
+            if not (completes := self._completing is tx):
+                self._confirm(tx, "FOR UPDATE", may_be_completed=True)
+        self.has_completed |= completes
 
     def complete(self, tx: Transaction, report: Iterable[ReportEntry] = ()) -> None:
         """Ends the operation in the transaction that does its work. It must be the last step there.
@@ -135,13 +148,12 @@ class Work(Generic[Request]):
         a generator can make them as it goes.
         """
         entries.write_report(tx, self.tenant, self.id, report)
-        self._confirm(tx, "FOR UPDATE")
         outcome = "WARNING" if self.findings.has(Severity.WARNING) else "OK"
-        tx.execute(
+        completed = tx.execute(
             """UPDATE operations SET state = 'COMPLETED', outcome = %s, counts = %s,
                    subjects = subjects || %s, finding_count = %s, end_time = clock_timestamp(),
                    request = NULL, wish = NULL, step = ''
-               WHERE tenant = %s AND id = %s""",
+               WHERE tenant = %s AND id = %s AND attempt = %s AND state = 'RUNNING'""",
             [
                 "KO" if self.findings.has(Severity.ERROR) else outcome,
                 Jsonb(dict(self.counts)),
@@ -149,10 +161,14 @@ class Work(Generic[Request]):
                 self.findings.total,
                 self.tenant,
                 self.id,
+                self.attempt,
             ],
         )
+        if not completed.rowcount:
+            raise Superseded
         entries.write_findings(tx, self.tenant, self.id, self.findings.kept())
         chain.seal(tx, self.tenant, self.id)
+        self._completing = tx
 
     def _confirm(
         self, tx: Transaction, locking: str = "", *, may_be_completed: bool = False

@@ -1,20 +1,25 @@
 """Takes jobs from the service's queue, and finds new workers for those whose worker is lost."""
 
 import asyncio
+import select
 import threading
 from collections import Counter
 from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from typing import Any
 
 import procrastinate
 import structlog
 from procrastinate.jobs import Job, Notification, Status
 from procrastinate.manager import JobManager, NotificationCallback
+from psycopg import AsyncConnection
+from psycopg_pool import AsyncConnectionPool
 
 from chartrier.runtime.database.connections import Database
 from chartrier.runtime.operations.attempts import Attempts
-from chartrier.runtime.operations.registry import TASK, Operations
+from chartrier.runtime.operations.jobs import TASK
+from chartrier.runtime.operations.registry import Operations
 from chartrier.runtime.settings import Settings
 from chartrier.runtime.telemetry.metrics import WORKERS_LOST
 
@@ -57,6 +62,22 @@ class PromptQueue(JobManager):
     async def _announce(self, *, channel: str, notification: Notification) -> None:
         self._announced += 1
         await self._wake_worker(channel=channel, notification=notification)
+
+
+def _pool(**options: Any) -> AsyncConnectionPool:
+    """Each of the library's calls is one statement, and so can take one round trip, not four."""
+    return AsyncConnectionPool(**options | {"configure": _configure, "check": _check})
+
+
+async def _configure(connection: AsyncConnection[Any]) -> None:
+    await connection.set_autocommit(True)
+
+
+async def _check(connection: AsyncConnection[Any]) -> None:
+    """An idle connection has something to read once its server, or a keepalive, has ended it."""
+    (waiting := select.poll()).register(connection, select.POLLIN)
+    if waiting.poll(0):
+        await AsyncConnectionPool.check_connection(connection)
 
 
 class Worker:
@@ -130,7 +151,7 @@ class Worker:
 
     async def _until_stopped(self) -> None:
         connector = procrastinate.PsycopgConnector(
-            conninfo=self._database.conninfo, min_size=1, max_size=3, timeout=5
+            pool_factory=_pool, conninfo=self._database.conninfo, min_size=1, max_size=3, timeout=5
         )
         app = procrastinate.App(connector=connector)
         app.job_manager = PromptQueue(connector, self._settings.concurrent_jobs)
