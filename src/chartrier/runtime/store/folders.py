@@ -14,7 +14,13 @@ def make_under(root: Path, folder: Path) -> None:
 
 def remove_folder(folder: Path) -> bool:
     """Whether it existed. Another process may be emptying it, or still writing in it."""
-    existed = folder.exists()
+    try:
+        folder.rmdir()
+        return True
+    except FileNotFoundError:
+        return False
+    except OSError:
+        existed = folder.exists()
     while folder.exists():
         try:
             shutil.rmtree(folder)

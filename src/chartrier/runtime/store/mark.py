@@ -1,6 +1,7 @@
 """The mark in a store, which says whose store it is, and which database has custody of it."""
 
 import json
+from contextlib import suppress
 from typing import NamedTuple
 
 from obstore.exceptions import GenericError
@@ -63,6 +64,10 @@ class Marks:
         self.store.write(f"mark/{holder}.{name}", text.encode())
 
     def _read(self, key: str) -> bytes | None:
+        if self.store.folder:
+            # Every check of the store comes here, and the library would hand over to its threads.
+            with suppress(OSError), (self.store.folder / key).open("rb", buffering=0) as file:
+                return file.read()
         try:
             return b"".join(self.store.read(key))
         except FileNotFoundError:
