@@ -53,8 +53,13 @@ class Deposit:
 
     def finish(self, trailer: pb.DepositTrailer) -> pb.DepositResponse:
         """If this raises, the deposit may still have been accepted."""
+        last = pb.DepositRequest(trailer=trailer)
+        if self._answer is None:
+            # It all fits in one batch, which is not worth a thread.
+            first = pb.DepositRequest(header=self._header)
+            return self._access.Deposit(iter([first, self._request, last]))
         self._send_batch()
-        return self._send(pb.DepositRequest(trailer=trailer)).result()
+        return self._send(last).result()
 
     def close(self) -> None:
         self._closed = True

@@ -23,6 +23,7 @@ from .objects import Objects
 from .profile import profile_findings
 from .receipts import Receipt
 from .settings import IngestSettings
+from .steps import Steps
 from .terms import Terms
 from .transfer import Transfer
 from .workspace import Workspace
@@ -32,9 +33,10 @@ _CHECKPOINT_SECONDS = 0.25
 
 class Examination:
     def __init__(
-        self, runtime: Runtime[IngestSettings], work: Work[Upload], receipt: Receipt
+        self, runtime: Runtime[IngestSettings], work: Work[Upload], receipt: Receipt, steps: Steps
     ) -> None:
         self._settings, self._work, self._receipt = runtime.settings, work, receipt
+        self._steps = steps
         self._kind = KINDS[work.request.kind]
         self._workspace = Workspace(runtime, work.tenant, work.id)
         peers = runtime.peers.on(work.tenant)
@@ -49,7 +51,7 @@ class Examination:
         if limit := work.request.passed_limit:
             raise Refused(codes.past_limit("The package", limit, "bytes", "max_package_bytes"))
         with ExitStack() as held:
-            work.progress("opening the package")
+            self._steps.reach("opening the package")
             scratch = held.enter_context(self._workspace.scratch(work.attempt))
             # A stalled worker may have made its folder after the clean-up that should stop it.
             work.checkpoint()
@@ -86,7 +88,7 @@ class Examination:
 
     def _check(self, container: Container, layout: Layout, transfer: Transfer) -> Terms:
         """What can be judged only once the whole manifest is known."""
-        self._work.progress("checking the contract")
+        self._steps.reach("checking the contract")
         assert self._receipt.header is not None
         contract_id = self._receipt.header.agreement
         terms = Terms(
@@ -111,7 +113,7 @@ class Examination:
     def _deposit(self, transfer: Transfer, terms: Terms) -> DepositResponse:
         work, trailer = self._work, terms.trailer()
         trailer.dry_run = work.request.dry_run or work.findings.has(Severity.ERROR)
-        work.progress("depositing")
+        self._steps.reach("depositing")
         work.checkpoint()
         if not trailer.dry_run:
             with work.transaction() as tx:
@@ -120,7 +122,7 @@ class Examination:
 
     def _manifest(self, container: Container, layout: Layout, step: str) -> IO[bytes]:
         def on_read(done: int) -> None:
-            self._work.progress(step, done, layout.manifest.size)
+            self._steps.reach(step, done, layout.manifest.size)
 
         return cast(IO[bytes], ChunkStream(container.chunks(layout.manifest), on_read))
 

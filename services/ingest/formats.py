@@ -41,7 +41,10 @@ def extension_of(name: str) -> str:
 def identify(files: Sequence[Path]) -> list[list[Format]]:
     """For each file, the formats that fit equally well. None fits one that is unidentified."""
     shown = [_extract(file) for file in files]
-    results = pygfried.identify_many([str(file) for file in shown])["files"]
+    paths = [str(file) for file in shown]
+    # For several it starts workers, which take as long as a small file does.
+    scan = pygfried.identify(paths[0], True) if len(paths) == 1 else pygfried.identify_many(paths)
+    results = scan["files"]
     matches = {result["filename"]: result["matches"] for result in results}
     for extract in set(shown).difference(files):
         extract.unlink()

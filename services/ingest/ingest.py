@@ -11,39 +11,42 @@ from chartrier.internal.v1.upload_pb2 import Upload
 from chartrier.runtime.messages.findings import Finding, Findings, Severity
 from chartrier.runtime.operations.work import Refused, Superseded, Work
 from chartrier.runtime.service import Runtime
+from chartrier.runtime.statements import statements
 
 from .examination import Examination
 from .leftovers import Leftovers
 from .receipts import Receipt
 from .settings import IngestSettings
+from .steps import StepBoard, Steps
 from .uploads import forget_upload
 from .workspace import Workspace
 
 
-def ingest(runtime: Runtime[IngestSettings], work: Work[Upload]) -> None:
+def ingest(runtime: Runtime[IngestSettings], board: StepBoard, work: Work[Upload]) -> None:
     try:
-        _attempt(runtime, work)
+        with board.steps_of(work) as steps:
+            _attempt(runtime, work, steps)
     except Superseded:
         # This worker may have stalled with objects in hand, and have written them since.
         Leftovers(runtime).remove_if_completed(work.tenant, work.id)
         raise
 
 
-def _attempt(runtime: Runtime[IngestSettings], work: Work[Upload]) -> None:
+def _attempt(runtime: Runtime[IngestSettings], work: Work[Upload], steps: Steps) -> None:
     access = runtime.peers.on(work.tenant).stub(DepositServiceStub, "access")
-    with runtime.database.transaction() as tx:
+    with statements(runtime.database) as tx:
         receipt = Receipt.read(tx, work.tenant, work.id)
 
     accepted, was_asked_before = None, receipt.warnings is not None
     if was_asked_before:
         accepted = _accepted(access.GetDeposit(pb.GetDepositRequest(ingest_id=work.id)))
     if accepted is None and receipt.withdrawal is None:
-        accepted = _examine(runtime, work, receipt)
+        accepted = _examine(runtime, work, receipt, steps)
     if accepted is None and not work.request.dry_run:
         accepted = _accepted(access.AbortDeposit(pb.AbortDepositRequest(ingest_id=work.id)))
 
     # A successor may be reading the upload.
-    _stop_if_replaced(work)
+    work.stop_if_replaced()
     if accepted is None or was_asked_before:
         # An earlier deposit may have been accepted, and eliminated, while objects were rewritten.
         Leftovers(runtime).remove(work.tenant, work.id, accepted=accepted is not None)
@@ -54,11 +57,11 @@ def _attempt(runtime: Runtime[IngestSettings], work: Work[Upload]) -> None:
 
 
 def _examine(
-    runtime: Runtime[IngestSettings], work: Work[Upload], receipt: Receipt
+    runtime: Runtime[IngestSettings], work: Work[Upload], receipt: Receipt, steps: Steps
 ) -> pb.DepositResponse | None:
     """The accepted deposit; or None, having noted why nothing is to be stored."""
     try:
-        answer = Examination(runtime, work, receipt).run()
+        answer = Examination(runtime, work, receipt, steps).run()
         if answer.accepted:
             return answer
         _add_findings(work.findings, answer)
@@ -69,7 +72,7 @@ def _examine(
         work.findings.add(*refusal.findings)
     except OSError:
         # A successor removes this attempt's files.
-        _stop_if_replaced(work)
+        work.stop_if_replaced()
         raise
     with work.transaction() as tx:
         receipt.note_withdrawal(tx, work.findings, work.counts)
@@ -91,11 +94,6 @@ def _complete(
         if not keep_watch:
             forget_upload(tx, work.tenant, work.id)
         work.complete(tx)
-
-
-def _stop_if_replaced(work: Work[Upload]) -> None:
-    with work.transaction():
-        pass
 
 
 def _accepted(answer: pb.GetDepositResponse | pb.AbortDepositResponse) -> pb.DepositResponse | None:

@@ -81,7 +81,7 @@ class Objects:
             self._identify_and_store()
 
     def finish(self) -> None:
-        self._identify_and_store()
+        self._identify_and_store(is_last=True)
         self._wait_for_writers()
         if self._workspace and self._has_stored:
             self._workspace.store.make_names_durable(self._workspace.objects_prefix)
@@ -179,7 +179,7 @@ class Objects:
             self._findings.add(warning(codes.SIZE, message, record.line, "Size"))
             record.metadata["Size"] = str(new.size)
 
-    def _identify_and_store(self) -> None:
+    def _identify_and_store(self, *, is_last: bool = False) -> None:
         batch, self._unpacked, self._unpacked_bytes = self._unpacked, [], 0
         if not batch:
             return
@@ -193,6 +193,9 @@ class Objects:
                 each.file.unlink()
             return
         self._has_stored = True
+        if is_last and len(batch) == 1:
+            _store(self._workspace, batch)
+            return
         self._writing = [
             self._writers.submit(_store, self._workspace, batch[start::_WRITERS])
             for start in range(min(_WRITERS, len(batch)))

@@ -11,11 +11,13 @@ from psycopg.types.json import Jsonb
 from chartrier.internal.v1.deposit_pb2 import DepositResponse
 from chartrier.runtime.database.connections import Database, Transaction
 from chartrier.runtime.messages.findings import Finding, Findings
+from chartrier.runtime.statements import statements
 from chartrier.seda.records import Header
 from chartrier.seda.vocabulary import Version
 from chartrier.v1.operation_pb2 import Operation
 
 _PAGE_ENTRIES = 10_000
+_PAGES_A_READ = 2
 _HEADER_FIELDS = ("message_id", "agreement", "archival_agency", "transferring_agency")
 _IDENTIFIER_LENGTH = 1000
 _ROW = "tenant = %s AND operation_id = %s"
@@ -81,10 +83,12 @@ class Receipt:
         self.warnings = _unpacked(_packed(warnings))
         self._save(tx)
         tx.execute(f"DELETE FROM reply_pages WHERE {_ROW}", self._key)
-        tx.cursor().executemany(
-            "INSERT INTO reply_pages VALUES (%s, %s, %s, %s, %b)",
-            [(*self._key, subject, n, page) for n, (subject, page) in enumerate(pairs.pages())],
-        )
+        if pages := pairs.pages():
+            tx.execute(
+                """INSERT INTO reply_pages SELECT %s, %s, subject, n - 1, entries
+                   FROM unnest(%b::text[], %b::bytea[]) WITH ORDINALITY p(subject, entries, n)""",
+                [*self._key, *map(list, zip(*pages, strict=True))],
+            )
 
     def note_withdrawal(
         self, tx: Transaction, findings: Findings, counts: Mapping[str, int]
@@ -111,17 +115,18 @@ class Receipt:
     def pairs(self, database: Database, subject: str) -> Iterator[list[Any]]:
         position = -1
         while True:
-            with database.transaction() as tx:
-                page = tx.execute(
+            with statements(database) as tx:
+                pages = tx.execute(
                     f"""SELECT position, entries FROM reply_pages
                         WHERE {_ROW} AND subject = %s AND position > %s
-                        ORDER BY position LIMIT 1""",
-                    [*self._key, subject, position],
-                ).fetchone()
-            if page is None:
+                        ORDER BY position LIMIT %s""",
+                    [*self._key, subject, position, _PAGES_A_READ],
+                ).fetchall()
+            for _, entries in pages:
+                yield from orjson.loads(zlib.decompress(entries))
+            if len(pages) < _PAGES_A_READ:
                 return
-            position = page[0]
-            yield from orjson.loads(zlib.decompress(page[1]))
+            position = pages[-1][0]
 
     @property
     def _key(self) -> list[Any]:

@@ -14,14 +14,15 @@ from .kinds import KINDS
 from .leftovers import Leftovers
 from .servicer import IngestServicer
 from .settings import IngestSettings
+from .steps import UNSHOWN_SECONDS, StepBoard
 from .uploads import Uploads
 
 
 def assemble(runtime: Runtime[IngestSettings]) -> None:
     tie = tie_to_store(runtime)
-    uploads = Uploads(runtime)
+    uploads, board = Uploads(runtime), StepBoard()
     for kind in KINDS.values():
-        procedure = Procedure(Upload, partial(ingest, runtime), kind.role)
+        procedure = Procedure(Upload, partial(ingest, runtime, board), kind.role)
         waiting = needing_custody(procedure, runtime.database, tie.require_custody)
         runtime.operations.register(kind.operation, waiting)
     runtime.serve(
@@ -30,6 +31,7 @@ def assemble(runtime: Runtime[IngestSettings]) -> None:
     )
     for sweep in (uploads.sweep, Leftovers(runtime).sweep):
         runtime.every(runtime.settings.upload_idle_seconds / 10, sweep)
+    runtime.every(UNSHOWN_SECONDS, board.show_due)
 
 
 SERVICE = Service("ingest", __package__, IngestSettings, assemble)

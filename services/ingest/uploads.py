@@ -13,6 +13,7 @@ from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Transaction
 from chartrier.runtime.operations.custody import ask_access, require_held
 from chartrier.runtime.service import Runtime
+from chartrier.runtime.statements import statements
 from chartrier.runtime.store.folders import remove_folder
 from chartrier.v1.ingest_pb2 import TRANSFER_KIND_SIP, IngestHeader
 from chartrier.v1.operation_pb2 import Operation
@@ -41,7 +42,7 @@ class Uploads:
         self._refuse_on_a_copy()
         operation_id = new_operation_id("ingest")
         workspace = Workspace(self._runtime, call.tenant, operation_id)
-        with self._database.transaction() as tx:
+        with statements(self._database) as tx:
             tx.execute("INSERT INTO uploads VALUES (%s, %s)", [call.tenant, operation_id])
         try:
             with workspace.scratch() as folder:

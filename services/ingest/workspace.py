@@ -55,10 +55,7 @@ class Workspace:
         return self.store.as_file(self._upload_key, scratch / "package")
 
     def remove_upload(self) -> None:
-        if self._scratch.exists():
-            with self.store.changing():
-                remove_folder(self._scratch)
-        self.store.remove_under(self._upload_prefix)
+        self.store.remove_under(self._upload_prefix, self._scratch)
 
     def remove_objects(self) -> None:
         """Only once access has recorded that the deposit will never be accepted."""

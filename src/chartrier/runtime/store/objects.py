@@ -154,9 +154,11 @@ class ObjectStore:
                 with suppress(FileNotFoundError):
                     sync(folder)
 
-    def remove_under(self, prefix: str) -> None:
-        """Durably, with whatever a crash left half written there."""
+    def remove_under(self, prefix: str, scratch: Path | None = None) -> None:
+        """Durably, with whatever a crash left half written there, and in a scratch folder."""
         with self.changing():
+            if scratch:
+                remove_folder(scratch)
             if self.folder is None:
                 for page in self._store.list(prefix, chunk_size=1000):
                     self._store.delete([entry["path"] for entry in page])
