@@ -80,7 +80,7 @@ def test_a_clients_trace_follows_its_calls_through_jobs_and_all_four_services(co
     assert [*lineage("/GetSnapshot")] == [
         "chartrier-referential GetSnapshot",
         "chartrier-ingest INGEST_SIP",
-        "chartrier-ingest IngestStream",
+        "chartrier-ingest Ingest",
     ]
     assert [*lineage("/Deposit")][1] == "chartrier-ingest INGEST_SIP"
     assert [*lineage("/Purge")] == [

@@ -131,6 +131,12 @@ class Client:
         file, size = upload.opened(package)
         with file:
             header = upload.header_of(kind, dry_run, request_id, size)
+            if upload.is_small(size):
+                request, patience = upload.request_of(header, file), self.connection.stream_timeout
+                operation = self.ingest.Ingest(request, timeout=patience).operation
+                if on_sent:
+                    on_sent(size)
+                return operation
             return self.ingest.IngestStream(upload.requests_of(header, file, on_sent)).operation
 
     def reply(self, operation_id: str) -> Iterator[bytes]:

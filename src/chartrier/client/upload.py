@@ -1,4 +1,4 @@
-"""A package as the stream of requests that uploads it."""
+"""A package as the request, or the stream of requests, that uploads it."""
 
 import io
 import uuid
@@ -34,6 +34,20 @@ def header_of(kind: str, dry_run: bool, request_id: str, size: int) -> pb.Ingest
         raise invalid("kind", f'"{kind}" is not a kind. Use {", ".join(KINDS)}.')
     request_id = request_id or str(uuid.uuid4())
     return pb.IngestHeader(kind=KINDS[kind], dry_run=dry_run, request_id=request_id, size=size)
+
+
+def is_small(size: int) -> bool:
+    """Whether it is known to fit in one chunk. A single request costs both ends less."""
+    return 0 < size <= _CHUNK_BYTES
+
+
+def request_of(header: pb.IngestHeader, file: IO[bytes]) -> pb.IngestRequest:
+    package = file.read(header.size + 1)
+    if len(package) != header.size:
+        raise invalid("size", "The package changed while it was being read. Send it again.")
+    return pb.IngestRequest(
+        kind=header.kind, dry_run=header.dry_run, request_id=header.request_id, package=package
+    )
 
 
 def requests_of(
