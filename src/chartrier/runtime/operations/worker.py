@@ -66,7 +66,8 @@ class PromptQueue(JobManager):
 
 def _pool(**options: Any) -> AsyncConnectionPool:
     """Each of the library's calls is one statement, and so can take one round trip, not four."""
-    return AsyncConnectionPool(**options | {"configure": _configure, "check": _check})
+    options["check"] = _check
+    return AsyncConnectionPool(configure=_configure, **options)
 
 
 async def _configure(connection: AsyncConnection[Any]) -> None:
