@@ -1,7 +1,7 @@
 """The tables of the access service."""
 
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import ARRAY, JSONB, TSVECTOR
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 
 from chartrier.retention.rules import Category
 from chartrier.runtime.database.columns import column, key, moment
@@ -9,8 +9,8 @@ from chartrier.runtime.database.columns import column, key, moment
 metadata = sa.MetaData()
 
 
-def _table(name: str, *items: sa.schema.SchemaItem) -> None:
-    sa.Table(name, metadata, key("tenant", sa.Integer), *items)
+def _table(name: str, *items: sa.schema.SchemaItem) -> sa.Table:
+    return sa.Table(name, metadata, key("tenant", sa.Integer), *items)
 
 
 def _volume() -> list[sa.schema.SchemaItem]:
@@ -28,7 +28,7 @@ _table(
 )
 
 # Narrow, since a rule placed near a root rewrites the row of every descendant.
-_table(
+units = _table(
     "units",
     key("id", sa.Uuid),
     column("policy_id", sa.Uuid),
@@ -39,19 +39,26 @@ _table(
     column("agency", sa.Text),
     column("ingest_id", sa.Text),
     column("management", JSONB, nullable=True),
+    # See `archive/families.py`.
+    column("family_id", sa.Uuid, nullable=True),
+    column("is_deep", sa.Boolean),
+    # From the description, for facets. Empty or 0 for a unit that has none.
+    column("start_year", sa.SmallInteger),
+    column("end_year", sa.SmallInteger),
+    column("level", sa.Text),
     # A group cannot go while a unit uses it.
     sa.ForeignKeyConstraint(
         ["tenant", "group_id"], ["object_groups.tenant", "object_groups.id"], name="units_group"
     ),
     sa.Index("units_by_policy", "policy_id", "tenant"),
-    sa.Index("units_by_ingest", "ingest_id"),
+    sa.Index("units_by_family", "family_id"),
     sa.Index("units_by_group", "group_id", postgresql_where=sa.text("group_id IS NOT NULL")),
     sa.Index("units_roots", "tenant", "id", postgresql_where=sa.text("depth = 0")),
 )
 
-# Where a table has several full indexes, at most one starts with the tenant. The planner takes any
-# tenant for a small one, and would as soon read it all through the wrong index as use the right.
-sa.Table(
+# An index for look-ups by id does not start with the tenant, unless it is the table's only one. The
+# planner takes any tenant for a small one, and would as soon read it all through the wrong index.
+links = sa.Table(
     "links",
     metadata,
     key("parent_id", sa.Uuid),
@@ -72,23 +79,76 @@ sa.Table(
     ),
 )
 
-_table(
+ancestry = sa.Table(
+    "ancestry",
+    metadata,
+    key("family_id", sa.Uuid),
+    key("ancestor_id", sa.Uuid),
+    key("tenant", sa.Integer),
+    # Of the family's units.
+    column("is_deep", sa.Boolean),
+    sa.Index("ancestry_by_ancestor", "ancestor_id", "family_id", "tenant"),
+    sa.Index("ancestry_deep", "tenant", "ancestor_id", postgresql_where=sa.text("is_deep")),
+)
+
+descriptions = _table(
     "descriptions",
     key("unit_id", sa.Uuid),
-    # These follow from the content. They are what lists show, sort and count by.
     column("title", sa.Text),
-    column("sort_title", sa.Text),
-    column("level", sa.Text, nullable=True),
-    column("start_date", sa.Date, nullable=True),
-    column("end_date", sa.Date, nullable=True),
-    column("words", TSVECTOR),
     column("content", JSONB),
     column("extras", JSONB, nullable=True),
-    sa.Index("descriptions_by_word", "words", postgresql_using="gin"),
+)
+
+# What search reads of a description: see `archive/cards.py`.
+cards = sa.Table(
+    "cards",
+    metadata,
+    key("unit_id", sa.Uuid),
+    key("tenant", sa.Integer),
+    column("start_date", sa.Date, nullable=True),
+    column("end_date", sa.Date, nullable=True),
+    column("period", sa.Integer, nullable=True),
+    column("level", sa.Text),
+    column("ingest_id", sa.Text),
+    column("sort_title", sa.Text),
+    column("stems", sa.Text),
+    sa.Index("cards_by_title", "tenant", "sort_title", "unit_id"),
+    sa.Index("cards_by_start", "tenant", "start_date", "unit_id"),
+    sa.Index("cards_by_end", "tenant", "end_date", "unit_id"),
+    sa.Index(
+        "cards_by_period", "tenant", "period", "end_date", postgresql_where="period IS NOT NULL"
+    ),
+    sa.Index(
+        "cards_by_word",
+        sa.text("array_to_tsvector(string_to_array(stems, ' '::text))"),
+        postgresql_using="gin",
+    ),
+)
+
+# Each value of the fields that are indexed: see `archive/field_keys.py`.
+field_keys = _table(
+    "field_keys",
+    key("field", sa.SmallInteger),
+    key("key", sa.Text(collation="C")),
+    key("unit_id", sa.Uuid),
+    column("is_least", sa.Boolean),
+    sa.Index("field_keys_by_unit", "unit_id"),
+)
+
+# How many units are alike in all that the usual facets count.
+tallies = _table(
+    "tallies",
+    key("ingest_id", sa.Text),
+    key("level", sa.Text),
+    key("start_year", sa.SmallInteger),
+    key("end_year", sa.SmallInteger),
+    column("kind", sa.Text),
+    column("agency", sa.Text),
+    column("units", sa.BigInteger),
 )
 
 # The id is a digest of the text. The other columns follow from the text and the rules.
-_table(
+policies = _table(
     "policies",
     key("id", sa.Uuid),
     # The day on which the category's last rule ends: null with no rule, 9999-12-31 for never.
@@ -103,7 +163,7 @@ _table(
     column("text", sa.Text),
 )
 
-_table(
+object_groups = _table(
     "object_groups",
     key("id", sa.Uuid),
     column("agency", sa.Text),
@@ -111,7 +171,7 @@ _table(
     column("extras", JSONB, nullable=True),
 )
 
-_table(
+objects = _table(
     "objects",
     key("id", sa.Uuid),
     column("group_id", sa.Uuid),
@@ -131,7 +191,7 @@ _table(
 # Objects whose rows are gone, and whose files must follow.
 _table("object_removals", key("operation_id", sa.Text), key("object_id", sa.Uuid))
 
-_table(
+unit_events = _table(
     "unit_events",
     key("unit_id", sa.Uuid),
     sa.Column("id", sa.BigInteger, sa.Identity(), primary_key=True),
@@ -140,6 +200,7 @@ _table(
     moment("time"),
     column("before", JSONB),
     column("after", JSONB),
+    sa.Index("unit_events_by_operation", "operation_id"),
 )
 
 _table(
@@ -153,7 +214,7 @@ _table(
 )
 
 # The fate of each deposit, settled once. One with no answer was aborted.
-_table(
+deposits = _table(
     "deposits",
     key("ingest_id", sa.Text),
     moment("time"),
@@ -168,7 +229,7 @@ _table(
 )
 
 # Totals are sums of these lines, so deposits of one agency never wait on a shared row.
-_table(
+register_lines = _table(
     "register_lines",
     key("ingest_id", sa.Text),
     key("operation_id", sa.Text),
@@ -176,7 +237,7 @@ _table(
     *_volume(),
 )
 
-_table(
+symbolic_holdings = _table(
     "symbolic_holdings",
     key("time", sa.DateTime(timezone=True)),
     key("agency", sa.Text),
@@ -184,14 +245,14 @@ _table(
 )
 
 # An analysis has a small number, which each of its many verdict rows repeats.
-_table(
+analyses = _table(
     "analyses",
     key("id", sa.Text),
     sa.Column("number", sa.BigInteger, sa.Identity(), nullable=False),
     column("contract_id", sa.Text),
 )
 
-_table(
+verdicts = _table(
     "verdicts",
     key("analysis", sa.BigInteger),
     key("number", sa.Integer),
@@ -202,7 +263,7 @@ _table(
     column("message", sa.LargeBinary),
 )
 
-_table(
+unit_verdicts = _table(
     "unit_verdicts",
     key("analysis", sa.BigInteger),
     key("unit_id", sa.Uuid),

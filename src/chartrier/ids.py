@@ -5,6 +5,7 @@ import re
 import time
 import uuid
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from itertools import count
 
 ID_BYTES = 16
@@ -18,6 +19,11 @@ def new_operation_id(service: str) -> str:
     bits[6] = 0x70 | bits[6] & 0x0F
     bits[8] = 0x80 | bits[8] & 0x3F
     return f"{service}-{bits.hex()}"
+
+
+def earliest_operation_id(service: str, moment: datetime) -> str:
+    """It sorts after the service's ids from before that moment, and before all others."""
+    return f"{service}-{max(int(moment.timestamp() * 1000), 0):012x}"
 
 
 def service_of(operation_id: str) -> str:

@@ -19,16 +19,18 @@ from chartrier.v1.access_pb2_grpc import AccessServiceServicer
 from chartrier.v1.permission_pb2 import ROLE_ADMINISTER, ROLE_EDIT
 
 from ..audit.records import audit_archive
-from ..changes import edits, holds, lifts, moves
+from ..changes import analyses, edits, holds, lifts, moves
 from ..changes.pending_changes import lock_acceptance
 from ..exports.dip import Dip
 from ..exports.export import Export
 from ..exports.spreadsheet import Spreadsheet
 from ..search import objects
 from ..search.facets import count_units
+from ..search.groups import search_groups
 from ..search.lifecycle import list_events
 from ..search.pages import read_units, search
 from ..search.selection import refuse_unknown_fields, select
+from ..search.unit_parts import add_parts
 from ..search.unit_rules import list_unit_rules, rules_of
 from ..search.view import View, viewing
 from ..settings import AccessSettings
@@ -62,6 +64,10 @@ class AccessServicer(AccessServiceServicer):
             procedure = Procedure(request_type, run, ROLE_EDIT, one_at_a_time=True, urgent=True)
             self._operations.register(kind, procedure)
         self._operations.register(
+            operation.OPERATION_KIND_REMOVE_ANALYSES,
+            Procedure(pb.RemoveAnalysesRequest, analyses.remove_analyses, ROLE_ADMINISTER),
+        )
+        self._operations.register(
             operation.OPERATION_KIND_AUDIT,
             Procedure(pb.AuditArchiveRequest, partial(audit_archive, runtime), ROLE_ADMINISTER),
         )
@@ -74,10 +80,17 @@ class AccessServicer(AccessServiceServicer):
         with self._viewing() as view:
             return count_units(view, request)
 
+    def SearchObjectGroups(
+        self, request: pb.SearchObjectGroupsRequest, _: Context
+    ) -> pb.SearchObjectGroupsResponse:
+        with self._viewing() as view:
+            return search_groups(view, request)
+
     def GetUnit(self, request: pb.GetUnitRequest, _: Context) -> pb.GetUnitResponse:
         with self._viewing() as view:
             ids = view.require_units([request.id], "id")
             (unit,) = read_units(view, ids)
+            add_parts(view, [unit], request.parts)
             found = objects.objects_of(view, ids) if unit.object_group_id else []
             return pb.GetUnitResponse(
                 unit=unit, rules=next(rules_of(view, ids)), objects=[o.message() for o in found]
@@ -136,6 +149,16 @@ class AccessServicer(AccessServiceServicer):
     def MoveUnits(self, request: pb.MoveUnitsRequest, _: Context) -> pb.MoveUnitsResponse:
         started = self._change(operation.OPERATION_KIND_MOVE, request, moves.check_move)
         return pb.MoveUnitsResponse(operation=started)
+
+    def RemoveAnalyses(
+        self, request: pb.RemoveAnalysesRequest, _: Context
+    ) -> pb.RemoveAnalysesResponse:
+        analyses.check_removal(request)
+        kind = operation.OPERATION_KIND_REMOVE_ANALYSES
+        started = self._operations.start(
+            current_call(), kind, request, request_id=request.request_id, dry_run=request.dry_run
+        )
+        return pb.RemoveAnalysesResponse(operation=started)
 
     def ListDownloads(
         self, request: pb.ListDownloadsRequest, _: Context

@@ -10,7 +10,7 @@ from chartrier.runtime.callers.calls import current_call
 from chartrier.runtime.service import Runtime
 
 from ..changes.pending_changes import PendingChanges
-from ..disposal import appraisal
+from ..disposal import appraisal, volumes
 from ..search.view import viewing
 from ..settings import AccessSettings
 
@@ -39,7 +39,7 @@ class AppraisalServicer(AppraisalServiceServicer):
         self, request: pb.ReadVolumesRequest, _: Context
     ) -> Iterator[pb.ReadVolumesResponse]:
         with viewing(self._database, current_call()) as view:
-            yield from appraisal.read_volumes(view, request.selection)
+            yield from volumes.read_volumes(view, request)
 
     def ReadFamily(
         self, request: pb.ReadFamilyRequest, _: Context

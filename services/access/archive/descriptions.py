@@ -1,87 +1,45 @@
-"""A description as it is stored, with the columns that follow from it."""
+"""Replaces stored descriptions, with all that follows from them."""
 
 from collections.abc import Mapping
-from functools import lru_cache
 from typing import Any
 
-from google.protobuf.struct_pb2 import NULL_VALUE, Struct, Value
-from orjson import dumps
+import orjson
 
-from chartrier.folding import fold
-from chartrier.seda.dates import date_span
+from chartrier.runtime.database.connections import ANY_ID, IDS, Transaction, uuid_array
 from chartrier.seda.description import title_of
-from chartrier.seda.records import text_of
 
-from .words import vector_of
-
-DERIVED_COLUMNS = "title, sort_title, level, start_date, end_date, words"
-
-# A unit with no StartDate or EndDate is dated by the first of these that it has.
-_OTHER_DATES = ("CreatedDate", "TransactedDate", "SentDate", "ReceivedDate", "RegisteredDate")
-_SORT_LENGTH = 100
-# Protobuf parsers stop at 100 levels, and a level of JSON takes up to five.
-_STRUCT_DEPTH = 85
+from .cards import FACET_COLUMNS, Filing, remove_cards
+from .tallies import retally
 
 
-@lru_cache(maxsize=1024)
-def is_indexed(name: str) -> bool:
-    """Whether full text looks into a field."""
-    return not (name.endswith("Date") or name == "DescriptionLevel" or name.startswith("@"))
-
-
-def derived_values(content: Mapping[str, Any]) -> tuple[Any, ...]:
-    """The values of `DERIVED_COLUMNS`."""
-    title = title_of(content)
-    start = date_span(text_of(content.get("StartDate")))
-    end = date_span(text_of(content.get("EndDate")))
-    if not (start or end):
-        start = next((date_span(text_of(content[n])) for n in _OTHER_DATES if n in content), None)
-    first, last = start or end, end or start
-    texts: list[str] = []
-    _collect(content, texts)
-    return (
-        title,
-        fold(title[:_SORT_LENGTH]),
-        text_of(content.get("DescriptionLevel")) or None,
-        first and first[0],
-        last and last[1],
-        vector_of(" ".join(texts)),
+def replace_contents(tx: Transaction, tenant: int, contents: Mapping[str, Any]) -> None:
+    """By unit. Under the exclusive graph lock."""
+    if not contents:
+        return
+    unit_ids, filing, changed = uuid_array(contents), Filing(tenant), {}
+    for unit_id, ingest_id, *former in tx.execute(
+        f"SELECT id, ingest_id, {FACET_COLUMNS} FROM units WHERE tenant = %s AND id = {ANY_ID}",
+        [tenant, unit_ids],
+    ):
+        if (facets := filing.add(unit_id, ingest_id, contents[unit_id])) != tuple(former):
+            changed[unit_id] = facets
+    titled = [(title_of(content), content) for content in contents.values()]
+    tx.execute(
+        f"""UPDATE descriptions d SET title = new.titled ->> 0, content = new.titled -> 1
+            FROM ROWS FROM (unnest({IDS}), jsonb_array_elements((SELECT %s::jsonb))) new(id, titled)
+            WHERE d.tenant = %s AND d.unit_id = new.id""",
+        [unit_ids, orjson.dumps(titled).decode(), tenant],
     )
-
-
-def _collect(fields: Mapping[str, Any], texts: list[str]) -> None:
-    for name, value in fields.items():
-        if is_indexed(name):
-            for item in value if isinstance(value, list) else (value,):
-                if isinstance(item, str):
-                    texts.append(item)
-                elif isinstance(item, dict):
-                    _collect(item, texts)
-
-
-def struct_of(document: Mapping[str, Any] | None) -> Struct | None:
-    """What nests too deep for protobuf comes as JSON text."""
-    if not document:
-        return None
-    root = Value()
-    _fill(root, document, 0)
-    return root.struct_value
-
-
-def _fill(target: Value, value: Any, depth: int) -> None:
-    if isinstance(value, str):
-        target.string_value = value
-    elif isinstance(value, bool):
-        target.bool_value = value
-    elif isinstance(value, dict) and depth < _STRUCT_DEPTH:
-        target.struct_value.SetInParent()
-        for name, item in value.items():
-            _fill(target.struct_value.fields[name], item, depth + 3)
-    elif isinstance(value, list) and depth < _STRUCT_DEPTH:
-        target.list_value.SetInParent()
-        for item in value:
-            _fill(target.list_value.values.add(), item, depth + 2)
-    elif value is None:
-        target.null_value = NULL_VALUE
-    else:
-        target.string_value = dumps(value).decode()
+    remove_cards(tx, tenant, contents)
+    filing.write(tx)
+    if changed:
+        retally(tx, tenant, changed, -1)
+        tx.execute(
+            f"""UPDATE units u
+                SET ({FACET_COLUMNS}) = (facets ->> 0, (facets -> 1)::int, (facets -> 2)::int)
+                FROM ROWS FROM (unnest({IDS}), jsonb_array_elements((SELECT %s::jsonb)))
+                    new(id, facets)
+                WHERE u.tenant = %s AND u.id = new.id""",
+            [uuid_array(changed), orjson.dumps(list(changed.values())).decode(), tenant],
+        )
+        retally(tx, tenant, changed, 1)

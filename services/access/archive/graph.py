@@ -1,8 +1,25 @@
-"""A tenant's graph of units: who may write it, and the queries that walk it."""
+"""A tenant's graph of units: who may write it, and the queries that follow its links."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
-from chartrier.runtime.database.connections import ANY_ID, Transaction, lock, uuid_array
+import sqlalchemy as sa
+
+from chartrier.runtime.database.connections import ANY_ID, Transaction, lock
+from chartrier.runtime.database.queries import (
+    TENANT,
+    Rows,
+    Select,
+    Test,
+    Value,
+    array_of,
+    each_of,
+    for_each,
+    found_by,
+    ids,
+    in_tenant,
+)
+
+from ..tables import links, units
 
 
 def lock_graph(tx: Transaction, tenant: int, *, shared: bool = False) -> None:
@@ -22,61 +39,56 @@ def children_of(tx: Transaction, tenant: int, unit_ids: str) -> list[tuple[str, 
     ).fetchall()
 
 
-def ids_sql(unit_ids: Iterable[str]) -> str:
-    """A query for these ids, which must be known to be UUIDs."""
-    return f"SELECT unnest('{uuid_array(unit_ids)}'::uuid[])"
+Units = Iterable[str] | Value | Rows
+"""Ids that are known to be UUIDs, an array of them, or a query for them."""
 
 
-def descendants_sql(
-    tenant: int, tops: Collection[str], max_depth: int = 0, *, with_tops: bool = True
-) -> str:
-    """A query for the ids of these units and of those below, each once."""
-    ids = f"'{uuid_array(set(tops))}'::uuid[]"
-    start, steps = f"SELECT unnest({ids})", 0
-    if not with_tops:
-        start, steps = (
-            f"SELECT child_id FROM links WHERE tenant = {tenant} AND parent_id = ANY({ids})",
-            1,
-        )
-    # OFFSET 0 keeps each step an index lookup, whatever the planner believes of the table.
-    step = f"""FROM below, LATERAL (SELECT child_id FROM links
-               WHERE tenant = {tenant} AND parent_id = below.id OFFSET 0) l"""
-    if not max_depth:
-        return f"""WITH RECURSIVE below(id) AS ({start} UNION SELECT child_id {step})
-                   SELECT id FROM below"""
-    return f"""WITH RECURSIVE below(id, steps) AS (
-                   SELECT *, {steps} FROM ({start}) tops
-                   UNION SELECT child_id, steps + 1 {step} WHERE steps < {max_depth})
-               SELECT DISTINCT id FROM below"""
+def among(these: Units) -> Test:
+    """The row of `units` is one of these, and is looked up by its id."""
+    is_sql = isinstance(these, sa.ColumnElement | sa.Select | sa.CompoundSelect)
+    return sa.and_(units.c.tenant == TENANT, found_by(units.c.id, these if is_sql else ids(these)))  # type: ignore[arg-type]
 
 
-def descendants_towards_sql(tenant: int, tops: Collection[str], goal: str) -> str:
-    """As `descendants_sql`, but it goes down only through the ancestors of what `goal` selects.
-
-    So it gives all of those that are in the subtrees, at a cost that follows from their number.
-    """
-    parents = f"""SELECT parent_id FROM ({goal}) goal(id), LATERAL (SELECT parent_id FROM links
-                  WHERE tenant = {tenant} AND child_id = goal.id OFFSET 0) l"""
-    return f"""WITH RECURSIVE below(id) AS ({ids_sql(set(tops))}
-                   UNION SELECT child_id FROM below, LATERAL (SELECT child_id FROM links
-                       WHERE tenant = {tenant} AND parent_id = below.id OFFSET 0) l
-                   WHERE {is_in("below.id", ancestors_sql(tenant, parents))})
-               SELECT id FROM below"""
+def listed(these: Units) -> Select:
+    """A query for their ids."""
+    if isinstance(these, sa.Select | sa.CompoundSelect):
+        inner = these.subquery()
+        return sa.select(inner.c[0].label("id")).correlate(None)
+    return each_of(these if isinstance(these, sa.ColumnElement) else ids(these))
 
 
-def is_in(column: str, query: str) -> str:
-    """Written so that it is always hashed. As a join, the query could be run again for each row."""
-    return f"(({column} IN (SELECT unnest(ARRAY({query})))) IS TRUE)"
+def descendants(tops: Units, max_depth: int = 0, *, with_tops: bool = True) -> Select:
+    """A query for the ids of these units and of those below."""
+    return _walk(tops, links.c.parent_id, links.c.child_id, max_depth, with_tops)
 
 
-def ancestors_sql(tenant: int, start: str) -> str:
-    """A query for the ids that `start` selects and those above them, each once."""
-    return f"""WITH RECURSIVE above(id) AS ({start} UNION SELECT parent_id FROM above, LATERAL (
-                   SELECT parent_id FROM links
-                   WHERE tenant = {tenant} AND child_id = above.id OFFSET 0) l)
-               SELECT id FROM above"""
+def ancestors(starts: Units, max_depth: int = 0, *, with_starts: bool = True) -> Select:
+    """A query for the ids of these units and of those above."""
+    return _walk(starts, links.c.child_id, links.c.parent_id, max_depth, with_starts)
 
 
-PARENTS = """array_to_string(ARRAY(SELECT parent_id FROM links
-             WHERE tenant = u.tenant AND child_id = u.id ORDER BY parent_id), ' ')"""
-"""The ids of the parents of `u`, between spaces: far quicker to read than an array."""
+def _walk(starts: Units, source: Value, goal: Value, max_depth: int, with_starts: bool) -> Select:
+    """Each id comes once, or with a `max_depth`, once for each distance at which it lies."""
+
+    def step(origin: sa.FromClause) -> Select:
+        return for_each(origin, in_tenant(links, goal.label("id")).where(source == origin.c.id))
+
+    start = listed(starts) if with_starts else step(listed(starts).subquery())
+    if max_depth:
+        start = start.add_columns(sa.literal(int(not with_starts)).label("steps"))
+    walk = start.cte(recursive=True, nesting=True)
+    further = step(walk)
+    if max_depth:
+        further = further.add_columns(walk.c.steps + 1).where(walk.c.steps < max_depth)
+    return sa.select(walk.union(further).c.id).correlate(None)
+
+
+PARENTS: Value = sa.func.array_to_string(
+    array_of(
+        in_tenant(links, links.c.parent_id)
+        .where(links.c.child_id == units.c.id)
+        .order_by(links.c.parent_id)
+    ),
+    " ",
+)
+"""The ids of a unit's parents, between spaces: far quicker to read than an array."""

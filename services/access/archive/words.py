@@ -1,111 +1,97 @@
-"""Full text: words as the index holds them, blind to accents, case and French endings.
+"""Words as search compares them: blind to accents, case and French endings.
 
-Words are folded and stemmed here, so PostgreSQL needs no extension, and no upgrade of it can
-change what a stored word means.
+They are folded and stemmed here, so PostgreSQL needs no extension, and no upgrade of it can change
+what a stored word means.
 """
 
 import re
 import threading
-from functools import lru_cache
+import unicodedata
+from collections.abc import Callable, Iterator
 
 import Stemmer
 
 from chartrier.folding import fold
 
-OVERFLOW = "_overflow"
-"""Marks a text with more distinct words than the index holds. No word can be spelt so."""
+PART = "+"
+"""Before the stem of a part of a compound."""
 
 _WORD = re.compile(r"[^\W_]+")
-_TERM = re.compile(r'(-?)(?:"([^"]*)"?|(\S+))')
 # The stemmer knows these endings only with their accents.
 _FEMININE = re.compile(r"(?<=\w\we)es?$|(?<=\wier)es?$")
-_SMALL_WORDS = frozenset(
-    ("a", "au", "aux", "d", "de", "des", "du", "en", "et", "l", "la", "le", "les", "un", "une")
-)
+_ORDINAL = re.compile(r"(\d+)(?:er?|i?eme|me|i?e?re|ier|nde?)s?")
 _WORD_LENGTH = 64
-# PostgreSQL's limits on one vector: the last position, and 1 MB in all.
-_POSITIONS = [f":{position} " for position in range(1, 16384)]
-_VECTOR_BYTES = 900_000
-_ALWAYS_FIT = _VECTOR_BYTES // (4 * _WORD_LENGTH + 8)
-_STEMS_KEPT = 200_000
+_RUNS_KEPT = 200_000
+
+_stemmer, _stemming = Stemmer.Stemmer("french", 0), threading.Lock()
 
 
-def _words(text: str) -> list[str]:
+def words_in(text: str) -> list[str]:
     return [word[:_WORD_LENGTH] for word in _WORD.findall(fold(text))]
 
 
-class _Stems(dict[str, str]):
-    """For a run of text between spaces, the stems of its words, between spaces."""
-
-    def __init__(self) -> None:
-        self._stemmer, self._stemming = Stemmer.Stemmer("french", 0), threading.Lock()
-
-    def __missing__(self, text: str) -> str:
-        # Identifiers have no endings, and are too many to remember.
-        if text.isascii() and text.isalnum() and not text.isalpha():
-            return text[:_WORD_LENGTH].lower()
-        with self._stemming:
-            stems = " ".join(map(self._stem, _words(text)))
-            if len(self) >= _STEMS_KEPT:
-                self.clear()
-            if len(text) <= _WORD_LENGTH:
-                self[text] = stems
-        return stems
-
-    def _stem(self, word: str) -> str:
-        return self._stemmer.stemWord(_FEMININE.sub("", word)) or word if word.isalpha() else word
+def stem_of(word: str) -> str:
+    """Of one of `words_in`. It holds only letters and digits."""
+    if not word.isalpha():
+        return word
+    with _stemming:
+        return str(_stemmer.stemWord(_FEMININE.sub("", word))) or word
 
 
-_STEMS = _Stems()
+def stems_in(text: str) -> str:
+    """Each is followed by a space."""
+    return "".join(map(_stems.__getitem__, text.split()))
 
 
-def _stems(text: str) -> list[str]:
-    """They hold only letters and digits, so PostgreSQL needs no quotes around them."""
-    return " ".join(map(_STEMS.__getitem__, text.split())).split()
+def parts_in(text: str) -> str:
+    """As `stems_in`, with its parts in place of each compound, and its number for an ordinal."""
+    return "".join(map(_parts.__getitem__, text.split()))
 
 
-@lru_cache(maxsize=512)
-def _vector_form(words: int) -> str:
-    return "".join(f"%s{position}" for position in _POSITIONS[:words])
+class _Memory(dict[str, str]):
+    """What has been made of each run of text between spaces."""
+
+    def __init__(self, make: Callable[[str], str]) -> None:
+        self._make = make
+
+    def __missing__(self, run: str) -> str:
+        made = self._make(run)
+        if len(self) >= _RUNS_KEPT:
+            self.clear()
+        if len(run) <= _WORD_LENGTH:
+            self[run] = made
+        return made
 
 
-def vector_of(text: str) -> str:
-    """A `tsvector`."""
-    stems = _stems(text)
-    if len(stems) <= _ALWAYS_FIT:
-        return _vector_form(len(stems)) % tuple(stems)
-    # Past the last position, words are still found, but no longer as phrases.
-    entries: list[str] = []
-    seen, size = set(), 0
-    for index, stem in enumerate(stems):
-        if stem not in seen:
-            seen.add(stem)
-            size += len(stem.encode()) + 8
-        elif index >= len(_POSITIONS):
-            continue
-        if size > _VECTOR_BYTES:
-            return "".join(entries) + OVERFLOW
-        entries.append(stem + _POSITIONS[min(index, len(_POSITIONS) - 1)])
-    return "".join(entries)
+def _stems_of(run: str) -> str:
+    if run.isascii() and run.isalnum() and not run.isalpha():
+        return f"{run[:_WORD_LENGTH].lower()} "
+    return "".join([f"{stem_of(word)} " for word in words_in(run)])
 
 
-def query_of(text: str) -> str:
-    """A `tsquery` for what a person typed; empty if there is no word in it."""
-    choices: list[list[str]] = [[]]
-    for minus, phrase, term in _TERM.findall(text):
-        if term.lower() == "or" and not minus and choices[-1]:
-            choices.append([])
-        elif phrase or term:
-            words = _words(phrase or term)
-            if term and not minus:
-                words = [word for word in words if word not in _SMALL_WORDS]
-            if words:
-                joined = (" <-> " if phrase else " & ").join(_stems(" ".join(words)))
-                choices[-1].append(f"{'!' if minus else ''}({joined})")
-    query = " | ".join(f"({' & '.join(terms)})" for terms in choices if terms)
-    return query or all_words_of(text)
+def _parts_of(run: str) -> str:
+    if run.isdigit() or (run.isalpha() and run[1:].islower()):
+        return _stems[run]
+    found = []
+    for word in _WORD.findall(unicodedata.normalize("NFC", run)):
+        if ordinal := _ORDINAL.fullmatch(fold(word)):
+            found.append(_stems[ordinal[1]])
+        elif len(parts := list(_split(word))) > 1:
+            found += (f"{PART}{stem} " for part in parts for stem in _stems[part].split())
+        else:
+            found.append(_stems[word])
+    return "".join(found)
 
 
-def all_words_of(text: str) -> str:
-    """A `tsquery` that every text holding this one passes, unless it overflowed."""
-    return " & ".join(_stems(text)[:16])
+def _split(word: str) -> Iterator[str]:
+    """Where letters meet digits, and where a capital follows a small letter."""
+    start = 0
+    for at in range(1, len(word)):
+        before, here = word[at - 1], word[at]
+        if before.isdigit() != here.isdigit() or (before.islower() and here.isupper()):
+            yield word[start:at]
+            start = at
+    yield word[start:]
+
+
+_stems, _parts = _Memory(_stems_of), _Memory(_parts_of)

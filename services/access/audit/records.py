@@ -1,4 +1,4 @@
-"""Checks the archive against itself: the register, the policies and the object store."""
+"""Checks the archive against itself: the register, the policies, search and the object store."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -18,6 +18,7 @@ from ..settings import AccessSettings
 from ..store.custody import Custody
 from ..store.versioning import WARNINGS, versioning_of
 from .files import Audit, check_files, check_objects
+from .search import check_search
 
 _BATCH_SIZE = 1000
 
@@ -65,6 +66,7 @@ def audit_archive(runtime: Runtime[AccessSettings], work: Audit) -> None:
             work.findings.add(fault)
         _check_policies(work, tx)
         _check_units(work, tx)
+        check_search(work, tx)
     check_objects(work, runtime.database, runtime.store)
     check_files(work, runtime.database, runtime.store)
 

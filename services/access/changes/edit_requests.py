@@ -30,7 +30,7 @@ from chartrier.seda.grammar import loosest_shapes
 from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.retention_pb2 import RuleReference
 
-from ..search.fields import require_field
+from ..search.conditions.documents import content_field
 from ..search.selection import refuse_unknown_fields
 from ..search.view import View
 
@@ -49,7 +49,7 @@ def content_patch(view: View, request: pb.EditUnitsRequest) -> dict[str, Any]:
     for name in patch:
         if "." in name.rpartition("}")[2]:
             raise invalid(f"content.{name}", "Give the whole block, as an object.")
-        require_field(view, name, f"content.{name}")
+        content_field(view, name, f"content.{name}", any_node=True)
         if patch[name] is None and not _asks_removal(name, given[name]):
             raise invalid(f"content.{name}", "It is empty. Give a value, or null to remove it.")
     written = {"Title": ["any"]} | {name: value for name, value in patch.items() if value}

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-import orjson
+import sqlalchemy as sa
 
 from chartrier.errors import invalid, stale
 from chartrier.retention.editing import Edit
-from chartrier.runtime.database.connections import Transaction, copy_rows, one
+from chartrier.runtime.database.connections import one
 from chartrier.runtime.messages.findings import Finding, Severity
 from chartrier.runtime.operations.work import Work
 from chartrier.seda.description import content_faults
@@ -14,16 +14,20 @@ from chartrier.v1.access_pb2 import EditUnitsRequest
 from chartrier.v1.operation_pb2 import REPORT_STATUS_UNCHANGED, REPORT_STATUS_UPDATED
 
 from ..archive.declarations import management_of
-from ..archive.descriptions import DERIVED_COLUMNS, derived_values
+from ..archive.descriptions import replace_contents
+from ..archive.graph import among
+from ..archive.rows import MANAGEMENT, of_description
 from ..search.lifecycle import Event, record_events
 from ..search.pages import etag_of
 from ..search.selection import select
-from ..search.view import UNITS, View, among
+from ..search.view import View
 from ..settings import AccessSettings
+from ..tables import descriptions, units
 from .edit_requests import content_patch, management_edit
 from .transaction import Redeclaration, Statuses, change_and_complete, differences, selected_ids
 
 _BATCH_SIZE = 2000
+_CONTENT = of_description(descriptions.c.content)
 
 
 def check_edit(view: View, request: EditUnitsRequest) -> tuple[dict[str, Any], Edit]:
@@ -43,10 +47,7 @@ def _check_etag(view: View, request: EditUnitsRequest) -> None:
     if len(request.selection.unit_ids) != 1 or request.selection.subtrees:
         raise invalid("etag", "It goes with a selection of one unit id.")
     unit = among(view.require_units(request.selection.unit_ids, "selection.unit_ids"))
-    texts = view.tx.execute(
-        f"""SELECT d.content::text, u.management::text FROM {UNITS}
-            WHERE u.tenant = {view.tenant} AND {unit}"""
-    )
+    texts = view.run(sa.select(sa.cast(_CONTENT, sa.Text), MANAGEMENT).where(unit))
     if etag_of(*one(texts)) != request.etag:
         raise stale("The unit has changed since it was read. Read it again.", "etag")
 
@@ -64,11 +65,8 @@ def _edit(settings: AccessSettings, work: Work[EditUnitsRequest], view: View) ->
     undeclared = {rule.rule_id for rule in edit.remove} | {rule.rule_id for rule in edit.change}
     for start in range(0, len(unit_ids), _BATCH_SIZE):
         work.progress("editing", start, len(unit_ids))
-        rows = view.tx.execute(
-            f"""SELECT u.id, u.kind, u.management::text, {"d.content" if patch else "NULL"}
-                FROM {UNITS}
-                WHERE u.tenant = {view.tenant} AND {among(unit_ids[start : start + _BATCH_SIZE])}"""
-        ).fetchall()
+        query = sa.select(units.c.id, units.c.kind, MANAGEMENT, _CONTENT if patch else sa.null())
+        rows = view.run(query.where(among(unit_ids[start : start + _BATCH_SIZE]))).fetchall()
         events, contents = [], {}
         for unit_id, kind, management, content in rows:
             if undeclared:
@@ -84,7 +82,7 @@ def _edit(settings: AccessSettings, work: Work[EditUnitsRequest], view: View) ->
             if event:
                 events.append(event)
                 statuses[unit_id] = REPORT_STATUS_UPDATED
-        _store_contents(view.tx, view.tenant, contents)
+        replace_contents(view.tx, view.tenant, contents)
         record_events(view.tx, view.tenant, work.id, "EDITED", events)
     redeclaration.store()
     for rule_id in sorted(undeclared):
@@ -106,25 +104,3 @@ def _patched(
         message = "The EndDate would be before the StartDate."
         work.findings.add(Finding(fault.code, message, unit_id=unit_id, field=fault.field))
     return edited
-
-
-def _store_contents(tx: Transaction, tenant: int, contents: dict[str, dict[str, Any]]) -> None:
-    if not contents:
-        return
-    columns = f"content, {DERIVED_COLUMNS}"
-    tx.execute(
-        f"""CREATE TEMPORARY TABLE IF NOT EXISTS edited ON COMMIT DROP AS
-            SELECT unit_id, {columns} FROM descriptions WITH NO DATA"""
-    )
-    rows = (
-        (unit_id, orjson.dumps(content).decode(), *derived_values(content))
-        for unit_id, content in contents.items()
-    )
-    copy_rows(tx, "edited", rows)
-    new = ", ".join(f"e.{name}" for name in columns.split(", "))
-    tx.execute(
-        f"""UPDATE descriptions d SET ({columns}) = ({new})
-            FROM edited e WHERE d.tenant = %s AND d.unit_id = e.unit_id""",
-        [tenant],
-    )
-    tx.execute("TRUNCATE edited")

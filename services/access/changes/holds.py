@@ -3,6 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+import sqlalchemy as sa
+
 from chartrier.retention.editing import covered_by
 from chartrier.retention.management import DeclaredRule
 from chartrier.retention.rules import Category
@@ -17,13 +19,17 @@ from chartrier.v1.operation_pb2 import REPORT_STATUS_ESCAPES_HOLD, REPORT_STATUS
 from chartrier.v1.unit_pb2 import UnitReference
 
 from ..archive.declarations import management_of
+from ..archive.graph import among
 from ..archive.policies import read_policies
+from ..archive.rows import MANAGEMENT, TITLE
 from ..archive.subtree import Subtree
+from ..search.criteria import on_unit
 from ..search.lifecycle import Event, record_events
-from ..search.ordering import page_rows
 from ..search.selection import select
-from ..search.view import UNITS, View, among
+from ..search.view import View
+from ..search.walks import page_rows
 from ..settings import AccessSettings
+from ..tables import units
 from .edit_requests import require_rule
 from .transaction import Redeclaration, Statuses, change_and_complete, selected_ids
 
@@ -139,12 +145,10 @@ def _declares(management: str | None, rule_id: str) -> bool:
 
 def list_holds(view: View, request: pb.ListHoldsRequest) -> pb.ListHoldsResponse:
     page, selected = Page(request), select(view, request.selection)
-    declaring = replace(selected, tests=(*selected.tests, "u.management->'HoldRule' ? 'Rules'"))
+    declaring = selected.narrowed(on_unit(units.c.management[Category.HOLD.value].has_key("Rules")))
     shown, token = page.cut(page_rows(declaring, page), lambda row: row[:2])
-    rows = view.tx.execute(
-        f"""SELECT u.id, d.title, u.management::text FROM {UNITS}
-            WHERE u.tenant = {view.tenant} AND {among(row[0] for row in shown)} ORDER BY u.id"""
-    ).fetchall()
+    query = sa.select(units.c.id, TITLE, MANAGEMENT).where(among(row[0] for row in shown))
+    rows = view.run(query.order_by(units.c.id)).fetchall()
     rules = view.published.rules
     holds = [
         pb.Hold(

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import sqlalchemy as sa
+
 from chartrier.ids import as_uuid
 from chartrier.retention.editing import Edit
 from chartrier.retention.graph import parents_first
@@ -14,11 +16,13 @@ from chartrier.v1.access_pb2 import LiftHoldRequest
 from chartrier.v1.operation_pb2 import REPORT_STATUS_UNCHANGED, REPORT_STATUS_UPDATED
 
 from ..archive.declarations import management_of
-from ..archive.graph import PARENTS, ancestors_sql, ids_sql
+from ..archive.graph import PARENTS, among, ancestors
+from ..archive.rows import MANAGEMENT
 from ..search.lifecycle import record_events
 from ..search.selection import select
-from ..search.view import View, among
+from ..search.view import View
 from ..settings import AccessSettings
+from ..tables import units
 from .edit_requests import require_rule
 from .transaction import Redeclaration, Statuses, change_and_complete, selected_ids
 
@@ -40,9 +44,10 @@ def _lift(settings: AccessSettings, work: Work[LiftHoldRequest], view: View) -> 
     statuses: Statuses = dict.fromkeys(
         selected_ids(work, view, settings.edit_threshold), REPORT_STATUS_UNCHANGED
     )
-    rows = view.tx.execute(
-        f"""SELECT id, kind, management::text FROM units u WHERE tenant = {view.tenant}
-            AND {among([*statuses, *_tops(request)])} AND management ? 'HoldRule' ORDER BY id"""
+    rows = view.run(
+        sa.select(units.c.id, units.c.kind, MANAGEMENT)
+        .where(among([*statuses, *_tops(request)]), units.c.management.has_key(Category.HOLD.value))
+        .order_by(units.c.id)
     ).fetchall()
     owners = {
         unit_id: rule.hold.owner
@@ -82,10 +87,7 @@ def _meant(view: View, request: LiftHoldRequest, owners: Mapping[str, str]) -> s
     if request.HasField("owner"):
         return {unit_id for unit_id, name in names.items() if name == _plain(request.owner)}
     named = set(map(as_uuid, request.selection.unit_ids))
-    rows = view.tx.execute(
-        f"""SELECT id, {PARENTS} FROM units u WHERE tenant = {view.tenant}
-            AND id = ANY(ARRAY({ancestors_sql(view.tenant, ids_sql(names))}))"""
-    )
+    rows = view.run(sa.select(units.c.id, PARENTS).where(among(ancestors(names.keys()))))
     parents = {unit_id: above.split() for unit_id, above in rows}
     # Under a unit that holds nothing, nobody's name is given. Or the same lift, made a second
     # time, would take the holds that the first had left.

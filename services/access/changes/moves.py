@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import grpc
+import sqlalchemy as sa
 
 from chartrier.errors import CallError, invalid
 from chartrier.ids import as_uuid
@@ -18,14 +19,15 @@ from chartrier.v1.access_pb2 import MoveUnitsRequest
 from chartrier.v1.operation_pb2 import REPORT_STATUS_UNCHANGED, REPORT_STATUS_UPDATED, Operation
 
 from ..archive.answers import store_answer, stored_answer
-from ..archive.graph import PARENTS, lock_graph
+from ..archive.graph import PARENTS, among, lock_graph
 from ..archive.policies import read_policies
 from ..archive.subtree import Subtree
 from ..deposit.attachment import KIND_NAMES, several_parents
 from ..search.lifecycle import Event, record_events
 from ..search.selection import select
-from ..search.view import View, among
+from ..search.view import View
 from ..settings import AccessSettings
+from ..tables import units
 from .lease import Lease
 from .shelter import Shelter
 from .transaction import Statuses, attempt, change_and_complete, report_of, selected_ids
@@ -91,6 +93,8 @@ def _move(settings: AccessSettings, work: Work[MoveUnitsRequest], view: View) ->
     moved = [event.unit_id for event in events]
     shelter = Shelter(view, moved)
     subtree = _relink(view, events, added, removed)
+    subtree.rehouse()
+    view.look_again()
     former = subtree.refresh(view.published.rules)
     tell_of_weakening(work, shelter, subtree, former)
     subtree.drop_former(former)
@@ -127,23 +131,21 @@ def _check(
     removed: set[str],
 ) -> list[Event]:
     """Notes what stands in the way, and returns the change of each unit whose parents change."""
-    rows = view.tx.execute(
-        f"""SELECT id, kind, policy_id, {PARENTS} FROM units u
-            WHERE tenant = {view.tenant} AND {among([*unit_ids, *added])}"""
-    )
-    units = {row[0]: (UnitKind(row[1]), row[2], set(row[3].split())) for row in rows}
-    policies = read_policies(view.tx, view.tenant, (unit[1] for unit in units.values()))
+    query = sa.select(*units.c["id", "kind", "policy_id"], PARENTS)
+    rows = view.run(query.where(among([*unit_ids, *added])))
+    found = {row[0]: (UnitKind(row[1]), row[2], set(row[3].split())) for row in rows}
+    policies = read_policies(view.tx, view.tenant, (unit[1] for unit in found.values()))
     rules, events = view.published.rules, []
-    for parent in sorted(removed.difference(*(units[unit_id][2] for unit_id in unit_ids))):
+    for parent in sorted(removed.difference(*(found[unit_id][2] for unit_id in unit_ids))):
         message = f"Unit {parent} is a parent of none of the selected units."
         work.findings.add(Finding(f"{_CODE}.NOT_A_PARENT", message, value=parent))
     for unit_id in unit_ids:
-        kind, policy_id, before = units[unit_id]
+        kind, policy_id, before = found[unit_id]
         if (after := before - removed | added) == before:
             continue
         events.append(Event(unit_id, {"Parents": sorted(before)}, {"Parents": sorted(after)}))
         for parent in sorted(added):
-            if not kind.may_hang_under(above := units[parent][0]):
+            if not kind.may_hang_under(above := found[parent][0]):
                 message = (
                     f"A unit of {KIND_NAMES[kind]} cannot hang under unit {parent}, "
                     f"which is from {KIND_NAMES[above]}."

@@ -6,12 +6,13 @@ A hold may always go first. Nothing else may, where that could undo what the cal
 from collections.abc import Collection
 from typing import Any
 
+from chartrier.runtime.database.connections import ANY_ID, uuid_array
 from chartrier.runtime.messages.findings import Finding
 from chartrier.runtime.operations.work import Refused, Work
 from chartrier.v1.access_pb2 import LiftHoldRequest, PlaceHoldRequest
 
-from ..archive.graph import descendants_sql
-from ..search.view import View, among
+from ..archive.graph import descendants
+from ..search.view import View
 from .pending_changes import PendingChanges
 
 
@@ -19,7 +20,7 @@ def refuse_to_overtake(work: Work[Any], view: View, unit_ids: Collection[str]) -
     if isinstance(work.request, PlaceHoldRequest):
         return
     if earlier := PendingChanges(view.tx, view.tenant).interrupted_before(work.id):
-        below = [row[0] for row in view.tx.execute(descendants_sql(view.tenant, unit_ids))]
+        below = [row[0] for row in view.run(descendants(unit_ids))]
         for operation_id, borne_on in earlier.bearing_on(below):
             if borne_on:
                 message = (
@@ -34,13 +35,12 @@ def refuse_to_overtake(work: Work[Any], view: View, unit_ids: Collection[str]) -
 def _refuse_if_overtaken(work: Work[Any], view: View, unit_ids: Collection[str]) -> None:
     """A lift warns of nothing, so it must not take a hold that was asked for after it."""
     later = view.tx.execute(
-        f"""SELECT o.id FROM units u
-                JOIN unit_events e ON e.tenant = u.tenant AND e.unit_id = u.id
+        f"""SELECT o.id FROM unit_events e
                 JOIN operations o ON o.tenant = e.tenant AND o.id = e.operation_id
-            WHERE u.tenant = %(tenant)s AND {among(unit_ids)} AND o.create_time > (
+            WHERE e.tenant = %(tenant)s AND e.unit_id = {ANY_ID % "%(units)s"} AND o.create_time > (
                 SELECT create_time FROM operations WHERE tenant = %(tenant)s AND id = %(id)s)
             LIMIT 1""",
-        {"tenant": view.tenant, "id": work.id},
+        {"tenant": view.tenant, "id": work.id, "units": uuid_array(unit_ids)},
     )
     for (operation_id,) in later:
         message = f"The later operation {operation_id} has changed these units since. Ask again."

@@ -1,6 +1,7 @@
 """Changes that have been accepted and have not ended, as a purge or a later change meets them."""
 
 from collections.abc import Collection, Iterable, Iterator
+from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -8,12 +9,15 @@ from chartrier.errors import CallError
 from chartrier.ids import as_uuid
 from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Transaction, lock
-from chartrier.runtime.messages.fields import searches_descriptions
+from chartrier.runtime.messages.fields import conditions_in, searches_descriptions
 from chartrier.v1 import access_pb2 as pb
 
-from ..archive.graph import ancestors_sql, descendants_towards_sql, ids_sql
+from ..archive.graph import ancestors
+from ..search.criteria import named
+from ..search.places import under
+from ..search.plans import Selected
 from ..search.selection import select
-from ..search.view import View, among
+from ..search.view import View
 
 Request = pb.EditUnitsRequest | pb.PlaceHoldRequest | pb.LiftHoldRequest | pb.MoveUnitsRequest
 
@@ -23,6 +27,7 @@ _REQUESTS: dict[str, type[Request]] = {
     "LIFT_HOLD": pb.LiftHoldRequest,
     "MOVE": pb.MoveUnitsRequest,
 }
+_PAST_LIMIT = "PAST_LIMIT"
 
 
 class _Change(NamedTuple):
@@ -63,6 +68,9 @@ class PendingChanges:
     def moves(self) -> list[str]:
         return [c.id for c in self._changes if isinstance(c.request, pb.MoveUnitsRequest)]
 
+    def selecting_by(self, analysis_ids: Collection[str]) -> list[str]:
+        return [c.id for c in self._changes if _selects_by(c.request, analysis_ids)]
+
     def bearing_on(self, unit_ids: Collection[str]) -> Iterator[tuple[str, set[str]]]:
         """Each change's id, with those of these units that it may protect.
 
@@ -71,12 +79,15 @@ class PendingChanges:
         """
         if not (self._changes and unit_ids):
             return
-        these = ids_sql(unit_ids)
-        above = self._ids(ancestors_sql(self._tenant, these))
+        view = self._view
+        above = [unit_id for (unit_id,) in view.run(ancestors(unit_ids))]
         for change in self._changes:
-            if (tops := self._selected(change.request, above)) is not None:
-                query = descendants_towards_sql(self._tenant, tops, these)
-                reached = {*(self._ids(query) if tops else ()), *_named(change.request)}
+            if change is not self._changes[0] and _follows_links(change.request):
+                # An earlier change, however far away, may yet give it other relatives.
+                yield change.id, set(unit_ids)
+            elif (tops := self._selected(change.request, above)) is not None:
+                below = Selected(view, named(unit_ids)).narrowed(under(view.tx, view.tenant, tops))
+                reached = {*(below.ids() if tops else ()), *_named(change.request)}
                 yield change.id, reached.intersection(unit_ids)
 
     def erase_requests_about(self, unit_ids: Collection[str]) -> None:
@@ -98,13 +109,15 @@ class PendingChanges:
     def _selected(self, request: Request, unit_ids: Collection[str]) -> set[str] | None:
         """None if it names something that is gone already, so that it can only end KO."""
         try:
-            selected = select(View(self._tx, Call(self._tenant, "")), request.selection)
-        except CallError:
-            return None
-        return self._ids(f"SELECT u.id {selected.sql} AND {among(unit_ids)}")
+            return set(select(self._view, request.selection).narrowed(named(unit_ids)).ids())
+        except CallError as error:
+            # A selection that took too long here may not when its turn comes.
+            return set(unit_ids) if error.reason == _PAST_LIMIT else None
 
-    def _ids(self, query: str) -> set[str]:
-        return {unit_id for (unit_id,) in self._tx.execute(query)}
+    @cached_property
+    def _view(self) -> View:
+        """With no contract, which could only make a change select less."""
+        return View(self._tx, Call(self._tenant, ""))
 
 
 def _unfinished(tx: Transaction, tenant: int) -> list[_Change]:
@@ -123,9 +136,21 @@ def _named(request: Request) -> Iterator[str]:
     selection = request.selection
     texts = [*selection.unit_ids, *selection.excluded_unit_ids]
     texts += (each.unit_id for each in (*selection.subtrees, *selection.excluded_subtrees))
+    texts += (text for each in conditions_in(selection.where) for text in each.unit_ids.values)
     if isinstance(request, pb.MoveUnitsRequest):
         texts += (*request.add_parent_ids, *request.remove_parent_ids)
     return filter(None, map(as_uuid, texts))
+
+
+def _selects_by(request: Request, analysis_ids: Collection[str]) -> bool:
+    verdicts = [each.verdict for each in conditions_in(request.selection.where)]
+    used = {request.selection.analysis_id, *(verdict.analysis_id for verdict in verdicts)}
+    return any(each in used or any(v.any_analysis for v in verdicts) for each in analysis_ids)
+
+
+def _follows_links(request: Request) -> bool:
+    tests = (each.WhichOneof("test") for each in conditions_in(request.selection.where))
+    return any(test in ("above", "below") for test in tests)
 
 
 def _has_text(request: Request) -> bool:

@@ -8,6 +8,8 @@ at least as much, by whatever declaration. So copying a protection to drop the c
 from collections.abc import Collection
 from typing import NamedTuple
 
+import sqlalchemy as sa
+
 from chartrier.retention.graph import parents_first
 from chartrier.retention.management import NEED_AUTHORIZATION, DeclaredRule, Management
 from chartrier.retention.policy import Policy
@@ -17,9 +19,13 @@ from chartrier.runtime.messages.findings import Finding
 from chartrier.runtime.operations.work import Refused
 
 from ..archive.declarations import management_of
-from ..archive.graph import PARENTS, ancestors_sql, descendants_sql, ids_sql
+from ..archive.graph import PARENTS, among, ancestors, descendants
 from ..archive.policies import read_policies
+from ..archive.rows import MANAGEMENT
 from ..search.view import View
+from ..tables import units
+
+_HAS_HOLDS = units.c.management.has_key(Category.HOLD.value)
 
 
 class _Protection(NamedTuple):
@@ -64,10 +70,9 @@ class Shelter:
     def _declared_above(self) -> dict[str, _Protections]:
         """Whatever is lost is lost at a changed unit, so it is declared there or above."""
         view, declared = self.view, {}
-        rows = view.tx.execute(
-            f"""SELECT id, management::text {self._with_ancestors(ids_sql(self._tops))}
-                AND management ?| ARRAY['{Category.HOLD}', '{NEED_AUTHORIZATION}']"""
-        ).fetchall()
+        protects = _HAS_HOLDS | units.c.management.has_key(NEED_AUTHORIZATION)
+        query = sa.select(units.c.id, MANAGEMENT).where(among(ancestors(self._tops)), protects)
+        rows = view.run(query).fetchall()
         shown, rules = view.visible(row[0] for row in rows), view.published.rules
         for unit_id, text in rows:
             management, origin = management_of(text), "" if unit_id in shown else unit_id
@@ -81,32 +86,23 @@ class Shelter:
 
     def _in_force(self) -> dict[str, _Protections]:
         view = self.view
-        rows = view.tx.execute(
-            f"""SELECT id, policy_id, {PARENTS},
-                       CASE WHEN management ? '{Category.HOLD}' THEN management::text END
-                {self._with_ancestors(f"({descendants_sql(view.tenant, self._tops)})")}"""
-        )
-        units = {key: (policy_id, above.split(), own) for key, policy_id, above, own in rows}
+        query = sa.select(units.c.id, units.c.policy_id, PARENTS, sa.case((_HAS_HOLDS, MANAGEMENT)))
+        rows = view.run(query.where(among(ancestors(descendants(self._tops)))))
+        found = {key: (policy_id, above.split(), own) for key, policy_id, above, own in rows}
         reaching: dict[str, _Protections] = {}
-        for key in parents_first({key: unit[1] for key, unit in units.items()}):
-            _, parents, own = units[key]
+        for key in parents_first({key: unit[1] for key, unit in found.items()}):
+            _, parents, own = found[key]
             above = frozenset[_Protection]().union(*(reaching[parent] for parent in parents))
             if own:
                 above = frozenset(each for each in above if _passes(management_of(own), each))
             reaching[key] = above | self._declared.get(key, frozenset())
-        cases = {(units[key][0], above) for key, above in reaching.items()}
+        cases = {(found[key][0], above) for key, above in reaching.items()}
         policies = read_policies(view.tx, view.tenant, (key for key, above in cases if above))
         binding = {
             (key, above): frozenset(each for each in above if self._binds(policies[key], each))
             for key, above in cases
         }
-        return {key: binding[units[key][0], above] for key, above in reaching.items()}
-
-    def _with_ancestors(self, start: str) -> str:
-        """What follows `SELECT ...`."""
-        tenant = self.view.tenant
-        ids = ancestors_sql(tenant, start)
-        return f"FROM units u WHERE u.tenant = {tenant} AND u.id = ANY(ARRAY({ids}))"
+        return {key: binding[found[key][0], above] for key, above in reaching.items()}
 
     def _binds(self, policy: Policy, protection: _Protection) -> bool:
         if protection.hold is None:

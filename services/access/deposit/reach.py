@@ -4,16 +4,24 @@ What lies outside it is never looked at, so no answer can tell a producer whethe
 """
 
 from collections.abc import Collection
+from functools import cached_property
 from typing import NamedTuple
+
+import sqlalchemy as sa
 
 from chartrier.ids import as_uuid
 from chartrier.internal.v1.deposit_pb2 import DepositTerms
-from chartrier.runtime.database.connections import uuid_array
+from chartrier.runtime.database.queries import TENANT, any_row, each_of, holds, ids, rows_of
 from chartrier.seda.description import as_seda_spells
 
-from ..search.fields import equals_one_of
-from ..search.leaves import names_in
-from ..search.view import UNITS, Place, View, among
+from ..search.conditions.indexed import on_content
+from ..search.conditions.leaves import Field, names_in
+from ..search.conditions.values import equals_one_of
+from ..search.criteria import Criterion, all_of, named
+from ..search.places import under
+from ..search.plans import Selected
+from ..search.view import View
+from ..tables import descriptions, units
 
 
 class StoredUnit(NamedTuple):
@@ -27,31 +35,37 @@ class StoredUnit(NamedTuple):
 class Reach:
     def __init__(self, view: View, terms: DepositTerms) -> None:
         self._view, self._terms = view, terms
-        self._is_inside = "true"
+
+    @cached_property
+    def _inside(self) -> Criterion:
+        view, terms = self._view, self._terms
         if terms.attachment_forbidden or terms.contract_refused:
-            self._is_inside = "false"
-        elif roots := terms.attachment_root_ids:
-            self._is_inside = view.at(Place(frozenset(filter(None, map(as_uuid, roots)))))
+            return named(())
+        if roots := terms.attachment_root_ids:
+            return under(view.tx, view.tenant, set(filter(None, map(as_uuid, roots))))
+        return all_of([])
 
     def units(self, name: str, value: str) -> list[StoredUnit]:
         """Two at most, by a field or by `#id`."""
         if name == "#id":
-            return self._read(among([unit_id])) if (unit_id := as_uuid(value)) else []
+            return self._read(named([unit_id])) if (unit_id := as_uuid(value)) else []
         # An extension may bear the name of a field of SEDA in another case, and comes first.
-        for names in map(names_in, dict.fromkeys([name, as_seda_spells(name)])):
-            if names and (matches := self._read(equals_one_of(self._view, names, [value]))):
+        for names in filter(None, map(names_in, dict.fromkeys([name, as_seda_spells(name)]))):
+            field = Field(descriptions.c.content, names)
+            has_it = on_content(self._view.tenant, field, equals_one_of(field, [value]))
+            if matches := self._read(has_it):
                 return matches
         return []
 
-    def groups(self, named: Collection[str]) -> set[str]:
+    def groups(self, given: Collection[str]) -> set[str]:
         """Those that a unit within reach uses."""
-        ids = uuid_array(set(filter(None, map(as_uuid, named))))
-        rows = self._view.tx.execute(
-            f"""SELECT g.id FROM unnest('{ids}'::uuid[]) g(id)
-                WHERE EXISTS (SELECT FROM (SELECT * FROM units WHERE group_id = g.id OFFSET 0) u
-                              WHERE u.tenant = {self._view.tenant} AND {self._is_inside})"""
+        if not (group_ids := set(filter(None, map(as_uuid, given)))):
+            return set()
+        group = each_of(ids(group_ids)).subquery()
+        users = rows_of(units).where(
+            units.c.group_id == group.c.id, holds((units.c.tenant == TENANT) & self._inside.each)
         )
-        return {group_id for (group_id,) in rows}
+        return {group_id for (group_id,) in self._view.run(sa.select(group).where(any_row(users)))}
 
     def refusal(self, absence: str) -> str | None:
         """Why something was not found. None if ingest has refused the contract, and said so."""
@@ -65,11 +79,7 @@ class Reach:
             return f"{absence} {where}."
         return f"{absence}."
 
-    def _read(self, condition: str) -> list[StoredUnit]:
-        rows = self._view.tx.execute(
-            f"""WITH matches AS MATERIALIZED (
-                    SELECT u.id, u.kind, u.policy_id, u.depth, u.group_id FROM {UNITS}
-                    WHERE u.tenant = {self._view.tenant} AND {condition})
-                SELECT * FROM matches u WHERE {self._is_inside} LIMIT 2"""
-        )
-        return [StoredUnit(*row) for row in rows]
+    def _read(self, criterion: Criterion) -> list[StoredUnit]:
+        selected = Selected(self._view, all_of([criterion, self._inside]))
+        query = selected.query(*units.c[StoredUnit._fields]).limit(2)
+        return [StoredUnit(*row) for row in self._view.run(query)]

@@ -1,5 +1,6 @@
 """Stores a transfer, whole or not at all."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -17,9 +18,12 @@ from chartrier.runtime.database.runs import in_runs, write_behind
 from chartrier.runtime.messages.findings import Finding, Severity
 from chartrier.runtime.messages.retention import kind_from
 
+from ..archive.cards import FACET_COLUMNS
 from ..archive.declarations import declaration_faults, management_of, text_of
+from ..archive.families import Family, FamilyMaker
 from ..archive.graph import lock_graph
 from ..archive.policies import RUN_SIZE, PolicyMaker, PolicyRow
+from ..archive.tallies import open_tallies
 from ..register.ledger import record_line
 from ..search.view import View
 from .attachment import Attachment
@@ -27,7 +31,8 @@ from .groups import Groups
 from .transfer import CHECK_MANIFEST, Transfer
 
 _CYCLE_SHOWN = 10
-_UNIT_COLUMNS = "id, policy_id, depth, management, group_id, tenant, kind, agency, ingest_id"
+_UNIT_COLUMNS = f"""id, policy_id, depth, management, group_id, family_id, is_deep, {FACET_COLUMNS},
+                    tenant, kind, agency, ingest_id"""
 _IDLE_DEFAULTS = Finding(
     CHECK_MANIFEST,
     "These rules go to a transfer's new units, and this one has none. To apply them to a stored "
@@ -199,25 +204,34 @@ class _Deposit:
         transfer = self._transfer
         tx, tenant, kind, agency = transfer.tx, transfer.tenant, transfer.kind.value, self._agency
         with_children = {parent for parents in transfer.parents.values() for parent in parents}
+        families = FamilyMaker(tx, tenant, with_children.difference(transfer.units))
 
         def rows() -> Iterator[UnitRow]:
             shared = (tenant, kind, agency, transfer.ingest_id)
             for unit_id in order:
                 unit, parents = transfer.units[unit_id], transfer.parents[unit_id]
+                is_parent = unit_id in with_children
                 made, depth = maker.policy_and_depth(
-                    unit_id, kind, agency, unit.management, parents, unit_id in with_children
+                    unit_id, kind, agency, unit.management, parents, is_parent
                 )
-                yield unit_id, made, depth, unit.management, unit.group_id, *shared
+                family = families.family(unit_id, parents, is_parent)
+                own = (unit.management, unit.group_id, family.id, family.is_deep, *unit.facets)
+                yield unit_id, made, depth, *own, *shared
 
-        def write(run: tuple[list[UnitRow], Collection[PolicyRow]]) -> None:
-            units, policies = run
+        def write(run: tuple[list[UnitRow], Collection[PolicyRow], list[Family]]) -> None:
+            units, policies, new_families = run
             copy_rows(tx, f"units ({_UNIT_COLUMNS})", units)
             links = ((tenant, up, unit[0]) for unit in units for up in transfer.parents[unit[0]])
             copy_rows(tx, "links (tenant, parent_id, child_id)", links)
+            families.add(new_families)
             maker.spool(policies)
 
-        write_behind(((run, maker.take_rows()) for run in in_runs(rows(), RUN_SIZE)), write)
+        runs = ((run, maker.take_rows(), families.take_own()) for run in in_runs(rows(), RUN_SIZE))
+        write_behind(runs, write)
+        counts = Counter(unit.facets for unit in transfer.units.values())
+        open_tallies(tx, tenant, transfer.ingest_id, kind, agency, counts)
         maker.store()
+        families.store_shared()
 
     def _record(self, answer: pb.DepositResponse) -> None:
         transfer, trailer = self._transfer, self._trailer

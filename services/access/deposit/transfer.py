@@ -9,8 +9,9 @@ from chartrier.internal.v1 import deposit_pb2 as pb
 from chartrier.retention.management import UnitKind
 from chartrier.runtime.database.connections import Transaction, copy_rows
 from chartrier.runtime.messages.findings import Finding, Findings
+from chartrier.seda.description import title_of
 
-from ..archive.descriptions import DERIVED_COLUMNS, derived_values
+from ..archive.cards import Facets, Filing
 
 CHECK_MANIFEST = "CHECK_DATAOBJECTPACKAGE.CHECK_MANIFEST"
 
@@ -22,6 +23,7 @@ class NewUnit:
     """Where its line and its id in the manifest start, among the transfer's places."""
     management: str | None
     group_id: str | None
+    facets: Facets
 
 
 class NewObject(NamedTuple):
@@ -54,8 +56,10 @@ class Transfer:
         if not batch.units:
             # Even an empty batch says that ingest lives, and an idle transaction would be ended.
             self.tx.execute("SELECT")
-        columns = f"tenant, unit_id, content, extras, {DERIVED_COLUMNS}"
-        copy_rows(self.tx, f"descriptions ({columns})", map(self._take, batch.units))
+        filing = Filing(self.tenant)
+        rows = (self._take(unit, filing) for unit in batch.units)
+        copy_rows(self.tx, "descriptions (tenant, unit_id, title, content, extras)", rows)
+        filing.write(self.tx)
         for link in batch.links:
             self.link(link.parent_id, link.child_id)
         for placeholder in batch.placeholders:
@@ -64,16 +68,18 @@ class Transfer:
         self.groups.update((group.id, group.extras_json.decode() or None) for group in batch.groups)
         self.objects += (NewObject(o.group_id, o.SerializeToString()) for o in batch.objects)
 
-    def _take(self, unit: pb.NewUnit) -> tuple[Any, ...]:
+    def _take(self, unit: pb.NewUnit, filing: Filing) -> tuple[Any, ...]:
         """Notes the unit, and returns the row of its description."""
-        unit_id, content = unit.id, unit.content_json
+        unit_id, content = unit.id, orjson.loads(unit.content_json)
         management = self._text(unit.management_json)
-        self.units[unit_id] = NewUnit(unit_id, len(self._places), management, unit.group_id or None)
+        facets = filing.add(unit_id, self.ingest_id, content)
+        place, group_id = len(self._places), unit.group_id or None
+        self.units[unit_id] = NewUnit(unit_id, place, management, group_id, facets)
         self._places += f"{unit.line} {unit.manifest_id}\0".encode()
         if unit.stored_group_id:
             self.shared_groups[unit_id] = unit.stored_group_id
-        stored = (content.decode(), unit.extras_json.decode() or None)
-        return self.tenant, unit_id, *stored, *derived_values(orjson.loads(content))
+        stored = (unit.content_json.decode(), unit.extras_json.decode() or None)
+        return self.tenant, unit_id, title_of(content), *stored
 
     def link(self, parent_id: str, child_id: str) -> None:
         # A million units fit in memory only if they share their ids and their lists of parents.

@@ -10,9 +10,12 @@ from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import ANY_ID, Transaction, uuid_array
 
 from ..archive.answers import store_answer, stored_answer
+from ..archive.cards import remove_cards
+from ..archive.families import drop_unused_families
 from ..archive.fence import pass_fence
 from ..archive.graph import children_of, lock_graph
 from ..archive.policies import drop_unused
+from ..archive.tallies import retally
 from ..changes.pending_changes import PendingChanges, lock_acceptance
 from ..register.ledger import Volume, forget_emptied, record_line
 from ..search.view import View
@@ -24,6 +27,7 @@ class _Candidate(NamedTuple):
     group_id: str | None
     agency: str
     ingest_id: str
+    family_id: str | None
     objects: int
 
 
@@ -80,7 +84,7 @@ def _policies_judged(condemned: Iterable[Condemned]) -> dict[str, str]:
 
 def _children_first(tx: Transaction, tenant: int, unit_ids: str) -> Iterator[_Candidate]:
     rows = tx.execute(
-        f"""SELECT id, policy_id, group_id, agency, ingest_id,
+        f"""SELECT id, policy_id, group_id, agency, ingest_id, family_id,
                CASE WHEN group_id IS NULL THEN 0 ELSE (
                    SELECT count(*) FROM objects WHERE tenant = u.tenant AND group_id = u.group_id)
                END
@@ -96,6 +100,8 @@ def _delete(
     # Only the links to parents are deleted. One to a child would make the foreign key refuse.
     these = ANY_ID % "%(ids)s" + " AND tenant = %(tenant)s"
     unit_ids = [unit.id for unit in units]
+    retally(tx, tenant, unit_ids, -1)
+    remove_cards(tx, tenant, unit_ids)
     tx.execute(
         f"""WITH links AS (DELETE FROM links WHERE child_id = {these}),
                  events AS (DELETE FROM unit_events WHERE unit_id = {these}),
@@ -104,6 +110,7 @@ def _delete(
         {"tenant": tenant, "ids": uuid_array(sorted(unit_ids))},
     )
     drop_unused(tx, tenant, {unit.policy_id for unit in units})
+    drop_unused_families(tx, tenant, (unit.family_id for unit in units))
 
     used = {unit.group_id for unit in units if unit.group_id}
     groups = tx.execute(

@@ -16,8 +16,9 @@ from chartrier.seda.usages import USAGES
 
 from ..archive.declarations import management_of
 from ..search.objects import StoredObject, checked_chunks, log_downloads, objects_of
-from ..search.selection import Selected
+from ..search.plans import Selected
 from ..search.view import View
+from ..tables import units as stored_units
 from .export import Export, exported_units
 
 _CHUNK_BYTES = 256 * 1024
@@ -41,8 +42,10 @@ class Dip:
         if not export:
             raise invalid("selection", "No unit is selected, and a DIP must hold one.")
         self._export, self._store, self._usages = export, store, usages or USAGES
-        query = f"SELECT DISTINCT u.agency {selected.sql} AND u.agency <> ''"
-        agencies = selected.view.tx.execute(query).fetchall()
+        agency = stored_units.c.agency
+        agencies = selected.view.run(
+            selected.query(agency).where(agency != "").distinct()
+        ).fetchall()
         self._agency = agencies[0][0] if len(agencies) == 1 else ""
         self._links: list[Link] = []
         self._groups: set[str] = set()

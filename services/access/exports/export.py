@@ -3,12 +3,16 @@
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
+import sqlalchemy as sa
+
 from chartrier.ids import unpack
 from chartrier.runtime.database.connections import Database
 
-from ..archive.graph import PARENTS
-from ..search.selection import Selected
-from ..search.view import UNITS, View, among, viewing
+from ..archive.graph import PARENTS, among
+from ..archive.rows import MANAGEMENT, WHOLE_UNITS, packed_ids
+from ..search.plans import Selected
+from ..search.view import View, viewing
+from ..tables import descriptions, units
 
 _BATCH_SIZE = 1000
 
@@ -33,11 +37,12 @@ class Export:
 
     def __init__(self, database: Database, selected: Selected) -> None:
         self.database, self.call = database, selected.view.call
-        batches = selected.view.tx.execute(
-            f"""SELECT string_agg(uuid_send(id), '' ORDER BY id) FROM (
-                    SELECT u.id, (row_number() OVER (ORDER BY u.id) - 1) / {_BATCH_SIZE} AS batch
-                    {selected.sql}) numbered GROUP BY batch ORDER BY batch"""
-        )
+        batch = (
+            sa.func.row_number(type_=sa.BigInteger).over(order_by=units.c.id) - 1
+        ) // _BATCH_SIZE
+        numbered = selected.query(units.c.id, batch.label("batch")).subquery().c
+        query = sa.select(packed_ids(numbered.id, numbered.id)).group_by(numbered.batch)
+        batches = selected.view.run(query.order_by(numbered.batch))
         self._batches: list[bytes] = [packed for (packed,) in batches]
 
     def __bool__(self) -> bool:
@@ -52,9 +57,7 @@ class Export:
 
 
 def exported_units(view: View, unit_ids: list[str]) -> list[ExportedUnit]:
-    rows = view.tx.execute(
-        f"""SELECT u.id, u.kind, u.agency, u.ingest_id, u.group_id, u.policy_id, u.management::text,
-                   {PARENTS}, d.content, d.extras
-            FROM {UNITS} WHERE u.tenant = {view.tenant} AND {among(unit_ids)} ORDER BY u.id"""
-    )
+    columns = units.c["id", "kind", "agency", "ingest_id", "group_id", "policy_id"]
+    query = sa.select(*columns, MANAGEMENT, PARENTS, *descriptions.c["content", "extras"])
+    rows = view.run(query.select_from(WHOLE_UNITS).where(among(unit_ids)).order_by(units.c.id))
     return list(map(ExportedUnit._make, rows))

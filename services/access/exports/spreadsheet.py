@@ -5,16 +5,19 @@ from itertools import islice
 from typing import Any
 
 import orjson
+import sqlalchemy as sa
 
 from chartrier.retention.management import FINAL_ACTION, FINAL_ACTIONS
 from chartrier.retention.policy import Policy
 from chartrier.retention.rules import Category, Rules
-from chartrier.runtime.database.connections import ANY_ID, uuid_array
 from chartrier.tabular.writer import csv_lines
 
 from ..archive.policies import read_policies
-from ..search.selection import Selected
+from ..archive.rows import of_description
+from ..search.plans import Selected
+from ..search.verdicts import recorded_verdicts
 from ..search.view import View
+from ..tables import descriptions, verdicts
 from .export import Export, exported_units
 
 _FIRST_FIELDS = ("Title", "DescriptionLevel", "StartDate", "EndDate")
@@ -31,9 +34,8 @@ _LINES_SENT = 200
 class Spreadsheet:
     def __init__(self, export: Export, selected: Selected) -> None:
         self._export, self._analysis = export, selected.analysis
-        rows = selected.view.tx.execute(
-            f"SELECT DISTINCT jsonb_object_keys(d.content) {selected.sql}"
-        )
+        names = sa.func.jsonb_object_keys(of_description(descriptions.c.content))
+        rows = selected.view.run(selected.query(names).distinct())
         others = sorted({name for (name,) in rows}.difference(_FIRST_FIELDS))
         self._fields = [*_FIRST_FIELDS, *others]
 
@@ -48,7 +50,7 @@ class Spreadsheet:
         shown = view.visible(parent for unit in units for parent in unit.parents.split())
         policies = read_policies(view.tx, view.tenant, (unit.policy_id for unit in units))
         cells = {key: _rule_cells(each, view.published.rules) for key, each in policies.items()}
-        verdicts = self._verdict_cells(view, unit_ids)
+        judged = self._verdict_cells(view, unit_ids)
         return [
             [
                 unit.id,
@@ -56,7 +58,7 @@ class Spreadsheet:
                 *(unit.kind, unit.agency, unit.ingest_id),
                 *(_cell(unit.content.get(name, "")) for name in self._fields),
                 *cells[unit.policy_id],
-                *verdicts.get(unit.id, ()),
+                *judged.get(unit.id, ()),
             ]
             for unit in units
         ]
@@ -64,13 +66,8 @@ class Spreadsheet:
     def _verdict_cells(self, view: View, unit_ids: list[str]) -> dict[str, list[str]]:
         if self._analysis is None:
             return {}
-        rows = view.tx.execute(
-            f"""SELECT unit_id, status, reasons, destroyable, non_destroyable
-                FROM unit_verdicts uv JOIN verdicts v USING (tenant, analysis)
-                WHERE tenant = %s AND analysis = %s AND unit_id = {ANY_ID}
-                  AND v.number = uv.verdict""",
-            [view.tenant, self._analysis, uuid_array(unit_ids)],
-        )
+        columns = verdicts.c["status", "reasons", "destroyable", "non_destroyable"]
+        rows = view.run(recorded_verdicts(self._analysis, unit_ids, *columns))
         return {unit_id: list(map(_cell, verdict)) for unit_id, *verdict in rows}
 
 

@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import sqlalchemy as sa
+
 from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.database.queries import TENANT, in_tenant
 from chartrier.runtime.messages.paging import Page
 from chartrier.v1 import register_pb2 as pb
 
-from ..archive.descriptions import struct_of
+from ..archive.structs import struct_of
 from ..search.view import View
-
-_LINES = "register_lines l JOIN deposits d USING (tenant, ingest_id)"
+from ..tables import deposits, register_lines
 
 
 class Volume(NamedTuple):
@@ -53,8 +55,8 @@ def forget_emptied(tx: Transaction, tenant: int, ingest_ids: Iterable[str]) -> N
 
 def agencies_with_holdings(tx: Transaction, tenant: int) -> set[str]:
     rows = tx.execute(
-        f"""SELECT agency FROM {_LINES} WHERE tenant = %s
-            GROUP BY agency HAVING sum(units + groups + objects) > 0""",
+        """SELECT agency FROM register_lines JOIN deposits USING (tenant, ingest_id)
+           WHERE tenant = %s GROUP BY agency HAVING sum(units + groups + objects) > 0""",
         [tenant],
     )
     return {agency for (agency,) in rows}
@@ -62,13 +64,18 @@ def agencies_with_holdings(tx: Transaction, tenant: int) -> set[str]:
 
 def list_holdings(view: View, request: pb.ListHoldingsRequest) -> pb.ListHoldingsResponse:
     page = Page(request)
-    figures = ("units", "groups", "objects", "bytes")
-    ingested = (f"sum({name}) FILTER (WHERE operation_id = ingest_id)" for name in figures)
-    rows = view.tx.execute(
-        f"""SELECT agency, {", ".join([*(f"sum({name})" for name in figures), *ingested])}
-            FROM {_LINES} WHERE tenant = {view.tenant} AND {view.shows_register_of("agency")}
-                AND agency > {view.literal(page.after(str) or "")}
-            GROUP BY agency ORDER BY agency LIMIT {page.limit}"""
+    line, agency = register_lines.c, deposits.c.agency
+    totals = [sa.func.sum(column) for column in line["units", "groups", "objects", "bytes"]]
+    ingested = (total.filter(line.operation_id == line.ingest_id) for total in totals)
+    its_deposit = (deposits.c.tenant == line.tenant) & (deposits.c.ingest_id == line.ingest_id)
+    rows = view.run(
+        sa.select(agency, *totals, *ingested)
+        .join_from(register_lines, deposits, its_deposit)
+        .where(line.tenant == TENANT, view.shows_register_of(agency))
+        .where(agency > (page.after(str) or ""))
+        .group_by(agency)
+        .order_by(agency)
+        .limit(page.limit)
     ).fetchall()
     shown, token = page.cut(rows, lambda row: row[0])
     holdings = [
@@ -84,14 +91,14 @@ def list_holdings(view: View, request: pb.ListHoldingsRequest) -> pb.ListHolding
 
 
 def list_accessions(view: View, request: pb.ListAccessionsRequest) -> pb.ListAccessionsResponse:
-    page, literal = Page(request), view.literal
-    agency = request.originating_agency
-    rows = view.tx.execute(
-        f"""SELECT ingest_id, agency, submission_agency, contract_id, time, metadata FROM deposits
-            WHERE tenant = {view.tenant} AND {view.shows_register_of("agency")}
-                AND agency {f"= {literal(agency)}" if agency else "<> ''"}
-                AND ingest_id > {literal(page.after(str) or "")}
-            ORDER BY ingest_id LIMIT {page.limit}"""
+    page, deposit, agency = Page(request), deposits.c, request.originating_agency
+    columns = deposit["ingest_id", "agency", "submission_agency", "contract_id", "time", "metadata"]
+    rows = view.run(
+        in_tenant(deposits, *columns)
+        .where(deposit.agency == agency if agency else deposit.agency != "")
+        .where(view.shows_register_of(deposit.agency), deposit.ingest_id > (page.after(str) or ""))
+        .order_by(deposit.ingest_id)
+        .limit(page.limit)
     ).fetchall()
     shown, token = page.cut(rows, lambda row: row[0])
     lines = defaultdict(list)

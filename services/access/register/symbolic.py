@@ -2,12 +2,16 @@
 
 from datetime import datetime
 
+import sqlalchemy as sa
+
 from chartrier.runtime.database.connections import Database, Transaction, lock
+from chartrier.runtime.database.queries import in_tenant
 from chartrier.runtime.messages.fields import day_of
 from chartrier.runtime.messages.paging import Page
 from chartrier.v1 import register_pb2 as pb
 
 from ..search.view import View
+from ..tables import symbolic_holdings
 from .ledger import volume_message
 
 
@@ -53,21 +57,19 @@ def compute_due(database: Database, seconds: float) -> None:
 def list_history(
     view: View, request: pb.ListSymbolicHoldingsRequest
 ) -> pb.ListSymbolicHoldingsResponse:
-    page, literal = Page(request), view.literal
-    tests = [f"tenant = {view.tenant}", view.shows_register_of("agency")]
+    page, line = Page(request), symbolic_holdings.c
+    tests = [view.shows_register_of(line.agency)]
     if request.originating_agency:
-        tests.append(f"agency = {literal(request.originating_agency)}")
+        tests.append(line.agency == request.originating_agency)
     if since := day_of(request.since, "since"):
-        tests.append(f"time::date >= '{since}'")
+        tests.append(sa.cast(line.time, sa.Date) >= since)
     if until := day_of(request.until, "until"):
-        tests.append(f"time::date <= '{until}'")
+        tests.append(sa.cast(line.time, sa.Date) <= until)
     if last := page.after(tuple[datetime, str]):
-        time, agency = map(literal, last)
-        tests.append(f"(time < {time} OR time = {time} AND agency > {agency})")
-    rows = view.tx.execute(
-        f"""SELECT time, agency, units, groups, objects, bytes FROM symbolic_holdings
-            WHERE {" AND ".join(tests)} ORDER BY time DESC, agency LIMIT {page.limit}"""
-    ).fetchall()
+        tests.append((line.time < last[0]) | ((line.time == last[0]) & (line.agency > last[1])))
+    columns = line["time", "agency", "units", "groups", "objects", "bytes"]
+    query = in_tenant(symbolic_holdings, *columns).where(*tests)
+    rows = view.run(query.order_by(line.time.desc(), line.agency).limit(page.limit)).fetchall()
     shown, token = page.cut(rows, lambda row: row[:2])
     holdings = [
         pb.SymbolicHoldings(time=time, originating_agency=agency, volume=volume_message(figures))

@@ -10,7 +10,7 @@ from chartrier.runtime.messages.paging import Page
 from chartrier.v1.access_pb2 import ListUnitEventsRequest, ListUnitEventsResponse
 from chartrier.v1.unit_pb2 import UnitEvent, UnitEventType
 
-from ..archive.descriptions import struct_of
+from ..archive.structs import struct_of
 from .objects import objects_of
 from .pages import fitting
 from .view import View

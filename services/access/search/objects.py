@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
+import sqlalchemy as sa
+
 from chartrier.errors import CallError, not_found
 from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Database, Transaction, copy_rows
@@ -13,8 +15,10 @@ from chartrier.v1 import access_pb2 as pb
 from chartrier.v1.error_pb2 import ErrorReason
 from chartrier.v1.unit_pb2 import DataObject
 
-from ..archive.descriptions import struct_of
-from .view import UNITS, View, among, viewing
+from ..archive.graph import among
+from ..archive.structs import struct_of
+from ..tables import objects, units
+from .view import View, viewing
 
 _CHUNK_BYTES = 2**20
 
@@ -42,12 +46,13 @@ class StoredObject(NamedTuple):
 
 def objects_of(view: View, unit_ids: Collection[str]) -> list[StoredObject]:
     """Those that the caller may read, of units that the caller may see, group by group."""
-    columns = ", ".join(f"o.{name}" for name in StoredObject._fields[1:])
-    rows = view.tx.execute(
-        f"""SELECT u.id, {columns} FROM {UNITS}
-            JOIN objects o ON o.tenant = u.tenant AND o.group_id = u.group_id
-            WHERE u.tenant = {view.tenant} AND {among(unit_ids)} AND {view.shows_object()}
-            ORDER BY o.group_id, o.usage, o.version"""
+    stored = objects.c
+    has_it = sa.and_(stored.tenant == units.c.tenant, stored.group_id == units.c.group_id)
+    rows = view.run(
+        sa.select(units.c.id, *stored[StoredObject._fields[1:]])
+        .join_from(units, objects, has_it)
+        .where(among(unit_ids), view.shows_object())
+        .order_by(stored.group_id, stored.usage, stored.version)
     )
     return list(map(StoredObject._make, rows))
 

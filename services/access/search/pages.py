@@ -7,22 +7,29 @@ from datetime import date
 from typing import Any, NamedTuple, TypeVar
 
 import orjson
+import sqlalchemy as sa
 from google.protobuf.message import Message
 
 from chartrier.retention.management import UnitKind
 from chartrier.runtime.database.connections import ANY_ID, uuid_array
+from chartrier.runtime.database.queries import Query, found_by, holds, ids_named, in_tenant, look_up
 from chartrier.runtime.messages.paging import Page
-from chartrier.runtime.messages.retention import KIND_NUMBERS, management_message
+from chartrier.runtime.messages.retention import KIND_NUMBERS, iso, management_message
 from chartrier.v1 import unit_pb2 as pb
 from chartrier.v1.access_pb2 import SearchUnitsRequest, SearchUnitsResponse
 
 from ..archive.declarations import management_of
-from ..archive.descriptions import struct_of
-from ..archive.graph import PARENTS
-from .ordering import page_rows
+from ..archive.graph import PARENTS, among
+from ..archive.rows import MANAGEMENT, WHOLE_UNITS
+from ..archive.structs import struct_of
+from ..tables import deposits, descriptions, links, policies, units
+from .ordering import token_key
 from .selection import select
-from .verdicts import verdicts_shown
-from .view import UNITS, View, among
+from .sort_keys import DUE_DATE
+from .unit_parts import add_parts
+from .verdicts import recorded_verdicts, verdicts_shown
+from .view import View
+from .walks import page_rows, passed_over
 
 _BREADCRUMB_LENGTH = 20
 # A page ends early rather than outgrow the 4 MB that gRPC clients accept by default.
@@ -47,22 +54,48 @@ class _Row(NamedTuple):
     has_level: bool
     hold_end: date | None
     submission_agency: str
+    depth: int
+    due_date: date | None
+    final_actions: list[str]
+
+
+_ROWS = Query(
+    sa.select(
+        *units.c["id", "kind", "agency", "ingest_id", "group_id"],
+        *(MANAGEMENT, PARENTS, descriptions.c.title, sa.cast(descriptions.c.content, sa.Text)),
+        descriptions.c.extras,
+        *policies.c["access_end", "classification_end", "has_level", "hold_end"],
+        look_up(deposits, deposits.c.submission_agency, deposits.c.ingest_id == units.c.ingest_id),
+        *(units.c.depth, DUE_DATE, policies.c.appraisal_actions),
+    )
+    .select_from(WHOLE_UNITS)
+    .where(among(ids_named("ids")))
+)
+_CHILDREN = (
+    in_tenant(links, links.c.parent_id, sa.func.count())
+    .where(found_by(links.c.parent_id, ids_named("ids")))
+    .group_by(links.c.parent_id)
+)
+_EVERY_CHILD = Query(_CHILDREN)
 
 
 def search(view: View, request: SearchUnitsRequest) -> SearchUnitsResponse:
-    page = Page(request)
+    page, offset = Page(request), passed_over(request)
     selected = select(view, request.selection)
-    rows = page_rows(selected, page, request.order_by)
-    units = read_units(view, [row[0] for row in rows[: page.size]])
-    if selected.has_analysis:
-        verdicts = verdicts_shown(view, (row[2] for row in rows))
-        for unit, row in zip(units, rows, strict=False):
-            unit.verdict.CopyFrom(verdicts[row[2]])
-    units = fitting(units)
-    page.size = len(units) or page.size
+    rows = page_rows(selected, page, request.order_by, offset)
+    unit_ids = [row[0] for row in rows[: page.size]]
+    found = read_units(view, unit_ids)
+    if selected.analysis is not None:
+        recorded: dict[str, bytes] = dict(view.run(recorded_verdicts(selected.analysis, unit_ids)))
+        verdicts = verdicts_shown(view, recorded.values())
+        for unit in found:
+            unit.verdict.CopyFrom(verdicts[recorded[unit.id]])
+    add_parts(view, found, request.parts)
+    found = fitting(found)
+    page.size = len(found) or page.size
     return SearchUnitsResponse(
-        units=units,
-        next_page_token=page.cut(rows, lambda row: row[:2])[1],
+        units=found,
+        next_page_token=page.cut(rows, token_key)[1],
         total_size=selected.count() if request.with_total else None,
     )
 
@@ -80,23 +113,15 @@ def fitting(messages: Iterable[Item]) -> list[Item]:
 
 def read_units(view: View, unit_ids: Sequence[str]) -> list[pb.Unit]:
     """In this order. The caller may see them all."""
-    found = view.tx.execute(
-        f"""SELECT u.id, u.kind, u.agency, u.ingest_id, u.group_id, u.management::text, {PARENTS},
-                   d.title, d.content::text, d.extras,
-                   p.access_end, p.classification_end, p.has_level, p.hold_end,
-                   (SELECT submission_agency FROM deposits
-                    WHERE tenant = u.tenant AND ingest_id = u.ingest_id)
-            FROM {UNITS} WHERE u.tenant = {view.tenant} AND {among(unit_ids)}"""
-    )
-    rows = {row[0]: _Row(*row) for row in found}
+    rows = {row[0]: _Row(*row) for row in view.run(_ROWS, ids=uuid_array(unit_ids))}
     lineage = _Lineage(view, {parent for row in rows.values() for parent in row.parents.split()})
     child_counts = _child_counts(view, unit_ids)
     rules = view.published.rules
-    units = []
+    found = []
     for row in map(rows.__getitem__, unit_ids):
         parents = [parent for parent in row.parents.split() if parent in lineage.titles]
         management = management_of(row.management)
-        units.append(
+        found.append(
             pb.Unit(
                 id=row.id,
                 title=row.title,
@@ -114,9 +139,12 @@ def read_units(view: View, unit_ids: Sequence[str]) -> list[pb.Unit]:
                 breadcrumb=lineage.breadcrumb(parents),
                 sensitivity=_sensitivity(row, view.today),
                 on_hold=(row.hold_end or date.min) > view.today,
+                depth=row.depth,
+                due_date=iso(row.due_date),
+                final_actions=row.final_actions,
             )
         )
-    return units
+    return found
 
 
 def etag_of(content: str, management: str | None) -> str:
@@ -143,12 +171,11 @@ def _sensitivity(row: _Row, day: date) -> pb.Sensitivity.ValueType:
 
 
 def _child_counts(view: View, unit_ids: Collection[str]) -> Mapping[str, int]:
-    children = f"l.tenant = {view.tenant} AND l.parent_id = ANY('{uuid_array(unit_ids)}'::uuid[])"
-    query = f"SELECT parent_id, count(*) FROM links l WHERE {children}"
-    if view.hides_units:
-        shown = view.shows(f"SELECT child_id FROM links l WHERE {children}", below_visible=True)
-        query += f" AND EXISTS (SELECT FROM {UNITS} WHERE u.id = l.child_id AND {shown} OFFSET 0)"
-    return dict(view.tx.execute(f"{query} GROUP BY parent_id").fetchall())
+    query = _EVERY_CHILD
+    if view.shown_below.parts != ():
+        is_shown = look_up(units, view.shown_below.each, units.c.id == links.c.child_id)
+        query = Query(_CHILDREN.where(holds(is_shown)))
+    return dict(view.run(query, ids=uuid_array(unit_ids)).fetchall())
 
 
 class _Lineage:
@@ -159,7 +186,7 @@ class _Lineage:
         self.titles: dict[str, str] = {}
         if not parents:
             return
-        links = view.tx.execute(
+        above = view.tx.execute(
             """WITH RECURSIVE above(child_id, id, steps) AS (
                    SELECT NULL::uuid, unnest(%s::uuid[]), 1
                    UNION SELECT above.id, parent_id, steps + 1 FROM above, LATERAL (
@@ -169,8 +196,8 @@ class _Lineage:
                SELECT DISTINCT child_id, id FROM above WHERE child_id IS NOT NULL ORDER BY id""",
             [uuid_array(parents), view.tenant, _BREADCRUMB_LENGTH],
         ).fetchall()
-        self.titles = titles_of(view, {*parents, *(parent for _, parent in links)})
-        for child, parent in links:
+        self.titles = titles_of(view, {*parents, *(parent for _, parent in above)})
+        for child, parent in above:
             if parent in self.titles:
                 self._parents[child].append(parent)
 

@@ -4,9 +4,13 @@ from collections.abc import Collection, Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
+import sqlalchemy as sa
+
 from chartrier.retention.management import UnitKind
 from chartrier.retention.origins import Ancestry, Node, Origin
 from chartrier.retention.policy import AppliedRule
+from chartrier.runtime.database.connections import uuid_array
+from chartrier.runtime.database.queries import Query, ids_named
 from chartrier.runtime.messages.paging import Page
 from chartrier.runtime.messages.retention import (
     CATEGORY_NUMBERS,
@@ -18,29 +22,33 @@ from chartrier.v1 import unit_pb2 as pb
 from chartrier.v1.access_pb2 import ListUnitRulesRequest, ListUnitRulesResponse
 
 from ..archive.declarations import management_of
-from ..archive.graph import PARENTS, ancestors_sql, ids_sql
-from .ordering import page_rows
+from ..archive.graph import PARENTS, among, ancestors
+from ..archive.rows import MANAGEMENT
+from ..tables import units
 from .pages import fitting, titles_of
 from .selection import select
 from .view import View
+from .walks import page_rows
+
+_NODES = Query(
+    sa.select(*units.c["id", "kind", "agency"], MANAGEMENT, PARENTS).where(
+        among(ancestors(ids_named("ids")))
+    )
+)
 
 
 def list_unit_rules(view: View, request: ListUnitRulesRequest) -> ListUnitRulesResponse:
     page = Page(request)
     rows = page_rows(select(view, request.selection), page)
-    units = fitting(rules_of(view, [row[0] for row in rows[: page.size]]))
-    page.size = len(units) or page.size
+    found = fitting(rules_of(view, [row[0] for row in rows[: page.size]]))
+    page.size = len(found) or page.size
     token = page.cut(rows, lambda row: row[:2])[1]
-    return ListUnitRulesResponse(units=units, next_page_token=token)
+    return ListUnitRulesResponse(units=found, next_page_token=token)
 
 
 def read_ancestors(view: View, unit_ids: Collection[str]) -> dict[str, Node]:
     """These units and all above them, hidden or not: a hidden unit's rules apply all the same."""
-    above = ancestors_sql(view.tenant, ids_sql(unit_ids))
-    rows = view.tx.execute(
-        f"""SELECT u.id, kind, agency, management::text, {PARENTS} FROM ({above}) a,
-            LATERAL (SELECT * FROM units WHERE tenant = {view.tenant} AND id = a.id OFFSET 0) u"""
-    )
+    rows = view.run(_NODES, ids=uuid_array(unit_ids))
     return {
         unit_id: Node(UnitKind(kind), agency, management_of(management), tuple(parents.split()))
         for unit_id, kind, agency, management, parents in rows

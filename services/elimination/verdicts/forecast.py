@@ -18,7 +18,7 @@ When = tuple[pb.Outlook.ValueType, int]
 
 
 def forecast(access: AppraisalServiceStub, selection: Selection, day: date) -> pb.ForecastResponse:
-    responses = access.ReadVolumes(ReadVolumesRequest(selection=selection))
+    responses = access.ReadVolumes(ReadVolumesRequest(selection=selection, date=str(day)))
     rules = rules_from(next(responses).basis.rules)
     lines: dict[tuple[When, str], pb.ForecastLine] = defaultdict(pb.ForecastLine)
     for response in responses:

@@ -170,7 +170,8 @@ class LocalPlatform:
         )
         try:
             for service in SERVICES:
-                Schema(service, f"chartrier.services.{service}", settings).migrate()
+                schema = Schema(service, f"chartrier.services.{service}", settings)
+                schema.migrate(lambda progress: sys.stderr.write(f"Upgrading: {progress}\n"))
         except SchemaError as error:
             raise LaunchError(str(error)) from None
 

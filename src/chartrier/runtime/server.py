@@ -60,7 +60,7 @@ def run(service: Service[Any]) -> None:
 
     schema = Schema(service.name, service.package, settings)
     if settings.migrate:
-        schema.migrate()
+        schema.migrate(lambda progress: log.info("migrating", progress=str(progress)))
     else:
         schema.require_current()
     runtime = Runtime(service.name, settings)

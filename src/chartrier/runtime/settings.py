@@ -21,6 +21,9 @@ class DatabaseSettings(BaseSettings):
     idle_transaction_seconds: float = Field(
         120, gt=0, description="PostgreSQL ends a transaction whose replica is silent so long."
     )
+    pattern_seconds: float = Field(
+        10, gt=0, description="How long a search by wildcard, regular expression or typos may run."
+    )
 
     @field_validator("database_url")
     @classmethod

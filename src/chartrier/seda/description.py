@@ -42,9 +42,9 @@ def is_known_field(dotted_path: str) -> bool:
     return shape_at(dotted_path) is not None
 
 
-def shape_at(dotted_path: str) -> Shape | None:
+def shape_at(dotted_path: str, under: str = "Content") -> Shape | None:
     """What a field of SEDA holds. One with no `kind` is a block of other fields."""
-    shape = loosest_shapes()["Content"]
+    shape = loosest_shapes()[under]
     *parents, last = dotted_path.split(".")
     for name in parents:
         if name not in shape.slots:

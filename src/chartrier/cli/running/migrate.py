@@ -1,6 +1,7 @@
 """`chartrier migrate`."""
 
 from enum import StrEnum
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -8,7 +9,7 @@ import typer
 from chartrier.cli.display.terminal import CommandError
 from chartrier.cli.running.serve import explaining_start_failures
 from chartrier.client.connection import SERVICES
-from chartrier.runtime.database.schema import Schema, SchemaError
+from chartrier.runtime.database.schema import Progress, Schema, SchemaError
 from chartrier.runtime.settings import DatabaseSettings
 
 ServiceName = StrEnum("ServiceName", SERVICES)  # type: ignore[misc]
@@ -30,7 +31,11 @@ def migrate(
             try:
                 if check:
                     schema.require_current()
-                changed = not check and schema.migrate()
+                changed = not check and schema.migrate(partial(_tell, name))
             except SchemaError as error:
                 raise CommandError(str(error)) from None
             typer.echo(f"{name}: {'migrated' if changed else 'up to date'}")
+
+
+def _tell(name: str, progress: Progress) -> None:
+    typer.echo(f"{name}: {progress}", err=True)

@@ -1,6 +1,7 @@
 """A service's connections to its own PostgreSQL schema."""
 
 import hashlib
+import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -19,6 +20,9 @@ from psycopg_pool import ConnectionPool
 from chartrier.runtime.settings import DatabaseSettings
 
 Transaction = psycopg.Connection[TupleRow]
+
+FORMAT = 2
+"""That of what this release stores."""
 
 _ROWS_A_COPY = 20_000
 _MANY_ROWS = 500
@@ -49,7 +53,12 @@ def conninfo(schema: str, settings: DatabaseSettings) -> str:
         "standard_conforming_strings": "on",
         # A frozen replica must not keep a tenant's graph locked against holds.
         "idle_in_transaction_session_timeout": int(settings.idle_transaction_seconds * 1000),
+        "chartrier.pattern_timeout": math.ceil(settings.pattern_seconds * 1000),
+        # Tables refuse the writes of a replica that would leave out what its release did not store.
+        "chartrier.format": FORMAT,
         "jit": "off",
+        # With less, a bitmap of many rows keeps only their pages, and each row is tested again.
+        "work_mem": "64MB",
         # Cursors are read to their end. A plan made for the first rows might walk a whole index.
         "cursor_tuple_fraction": 1,
         # Every query starts from a key. A plan cached while a table was small, as those of

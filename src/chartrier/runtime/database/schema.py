@@ -3,16 +3,18 @@
 Each schema has two lines of Alembic revisions: the runtime's, for the logbook and the job queue,
 and the service's own. A revision is named after its file, and numbered in its line.
 
-SQLAlchemy and Alembic would be a third of a replica's start-up, so they are imported only when
-there is something to migrate.
+A revision may have a `fill`, which is called before it until there is nothing left to do, each time
+in a transaction of its own. So a long migration that is stopped goes on from where it was.
+
+Alembic is slow to import, so it is imported only when there is something to migrate.
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import psycopg
 
@@ -34,7 +36,7 @@ _SAMPLE_ONLY_KEYS = """DO $$ DECLARE c record; BEGIN
         FROM pg_attribute JOIN pg_class t ON t.oid = attrelid
         WHERE relnamespace = current_schema()::regnamespace AND relkind = 'r'
           AND attnum > 0 AND NOT attisdropped AND relname NOT LIKE 'procrastinate%'
-          AND (attname = 'tenant' OR atttypid = 'tsvector'::regtype OR NOT EXISTS (
+          AND (attname = 'tenant' OR NOT EXISTS (
                SELECT FROM pg_index WHERE indrelid = attrelid AND attnum = ANY(indkey)))
     LOOP
         EXECUTE format('ALTER TABLE %s ALTER COLUMN %I SET STATISTICS 0', c.relation, c.attname);
@@ -44,6 +46,15 @@ END $$"""
 
 class SchemaError(Exception):
     pass
+
+
+class Progress(NamedTuple):
+    what: str
+    done: int
+    total: int
+
+    def __str__(self) -> str:
+        return f"{self.done:,} of {self.total:,} {self.what}"
 
 
 class Schema:
@@ -58,22 +69,34 @@ class Schema:
         packages = ("chartrier.runtime", self._package)
         return [import_module(f"{package}.tables").metadata for package in packages]
 
-    def migrate(self) -> bool:
+    def migrate(self, report: Callable[[Progress], object] = id) -> bool:
         """Whether there was anything to do."""
         if self._is_current():
             return False
+        while progress := self._advance():
+            report(progress)
+        return True
+
+    def _advance(self) -> Progress | None:
+        """As far as one transaction goes. None once the schema is current."""
         from alembic import command
+        from alembic.script import ScriptDirectory
 
         with self.alembic() as config:
             tx = config.attributes["connection"].connection.driver_connection
-            if not self._is_behind(tx):
-                return False
+            if not (pending := self._pending(tx)):
+                return None
             # A role that owns only its schema may not even ask to create it.
             if not one(tx.execute("SELECT to_regnamespace(%s)", [self.name]))[0]:
                 tx.execute(f"CREATE SCHEMA {self.name}")
-            command.upgrade(config, "heads")
+            scripts = ScriptDirectory.from_config(config)
+            for revision in pending:
+                fill = getattr(scripts.get_revision(revision).module, "fill", None)
+                if fill and (progress := fill(tx)):
+                    return Progress(*progress)
+                command.upgrade(config, revision)
             tx.execute(_SAMPLE_ONLY_KEYS)
-        return True
+        return None
 
     def require_current(self) -> None:
         if not self._is_current():
@@ -117,9 +140,9 @@ class Schema:
     def _is_current(self) -> bool:
         with self._explaining_failures(), psycopg.connect(self._conninfo) as tx:
             tx.execute(_TAKE_TURN)
-            return not self._is_behind(tx)
+            return not self._pending(tx)
 
-    def _is_behind(self, tx: Transaction) -> bool:
+    def _pending(self, tx: Transaction) -> list[str]:
         table, current = f"{self.name}.alembic_version", set()
         if one(tx.execute("SELECT to_regclass(%s)", [table]))[0]:
             current = {revision for (revision,) in tx.execute(f"SELECT version_num FROM {table}")}
@@ -129,4 +152,6 @@ class Schema:
                 f'Schema "{self.name}" is at revision {", ".join(sorted(unknown))}, which is newer '
                 "than this release knows. Run the release that migrated it, or a later one."
             )
-        return current != {max(line) for line in lines if line}
+        return [
+            name for line in lines for name in sorted(line) if name > max(current & line or {""})
+        ]

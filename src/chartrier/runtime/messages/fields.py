@@ -1,11 +1,14 @@
 """Reads the days, texts and thresholds of a request, naming the field that is wrong."""
 
 import re
+from collections.abc import Iterator
 from datetime import UTC, date, datetime
 
 from chartrier.errors import invalid
 from chartrier.runtime.messages.findings import Finding, Severity
 from chartrier.v1.selection_pb2 import Condition, Selection
+
+_TESTS_OF_TEXTS = ("field", "declared", "extra", "object")
 
 
 def today() -> date:
@@ -34,13 +37,19 @@ def xml_text(text: str, field: str) -> str:
 
 def searches_descriptions(selection: Selection) -> bool:
     """Its words may then be those of a unit, and must not outlive it."""
-    return bool(selection.text) or _tests_a_field(selection.where)
+    tests = (each.WhichOneof("test") for each in conditions_in(selection.where))
+    return bool(selection.text) or any(test in _TESTS_OF_TEXTS for test in tests)
 
 
-def _tests_a_field(condition: Condition) -> bool:
-    groups = (condition.all_of, condition.any_of, condition.none_of)
-    nested = (each for group in groups for each in group.conditions)
-    return condition.HasField("field") or any(map(_tests_a_field, nested))
+def conditions_in(condition: Condition) -> Iterator[Condition]:
+    """Itself, and all that it holds."""
+    yield condition
+    for group in (condition.all_of, condition.any_of, condition.none_of):
+        for each in group.conditions:
+            yield from conditions_in(each)
+    for relatives in (condition.below, condition.above):
+        if relatives.HasField("of"):
+            yield from conditions_in(relatives.of)
 
 
 def limit_of(threshold: int, platform_limit: int) -> int:

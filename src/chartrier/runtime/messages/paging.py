@@ -6,6 +6,7 @@ import hashlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
+from decimal import Decimal
 from functools import cache
 from typing import Any, Protocol, TypeVar
 
@@ -79,6 +80,8 @@ def _is_storable(key: object) -> bool:
             return "\0" not in key
         case int():
             return 0 <= key < 2**63
+        case Decimal():
+            return abs(key.adjusted()) < 10_000
         case datetime():
             return key.utcoffset() == timedelta(0)
     return True

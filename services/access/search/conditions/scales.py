@@ -9,6 +9,10 @@ from datetime import datetime, time
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import NUMRANGE, TSRANGE
+
+from chartrier.runtime.database.queries import Value
 from chartrier.seda.dates import date_span, instant_of, moment_of
 
 _NUMBER = "[+-]?[0-9]+([.][0-9]+)?"
@@ -31,8 +35,8 @@ _TO_MICROSECONDS = r"regexp_replace(text, '([.][0-9]{6})[0-9]+', E'\\1')"
 class Span(NamedTuple):
     first: Any
     last: Any
-    stored: str = ""
-    """SQL for the range to compare it with, from a stored `text`. Null if that is no such value."""
+    stored: Value | None = None
+    """The range to compare it with, from a leaf's `text`. Null if that is no such value."""
 
 
 class Scale(NamedTuple):
@@ -65,10 +69,13 @@ def _stored_date(with_zone: str) -> str:
             THEN tsrange('-infinity', '0001-01-01') END"""
 
 
-_IN_ITS_OWN_ZONE = _stored_date("::timestamp")
-_IN_UTC = _stored_date("::timestamptz AT TIME ZONE 'UTC'")
-_STORED_NUMBER = f"""CASE WHEN text ~ '^{_NUMBER}$' AND length(text) <= {_LONGEST_NUMBER}
-                     THEN numrange(text::numeric, text::numeric, '[]') END"""
+_IN_ITS_OWN_ZONE: Value = sa.literal_column(_stored_date("::timestamp"), TSRANGE)
+IN_UTC: Value = sa.literal_column(_stored_date("::timestamptz AT TIME ZONE 'UTC'"), TSRANGE)
+STORED_NUMBER: Value = sa.literal_column(
+    f"""CASE WHEN text ~ '^{_NUMBER}$' AND length(text) <= {_LONGEST_NUMBER}
+        THEN numrange(text::numeric, text::numeric, '[]') END""",
+    NUMRANGE,
+)
 
 
 def _date(text: str) -> Span | None:
@@ -84,7 +91,7 @@ def _date(text: str) -> Span | None:
     except OverflowError:
         return None
     last = first if "." in moment.time else first.replace(microsecond=time.max.microsecond)
-    return Span(first, last, _IN_UTC if moment.zone else _IN_ITS_OWN_ZONE)
+    return Span(first, last, IN_UTC if moment.zone else _IN_ITS_OWN_ZONE)
 
 
 def _days(text: str) -> Span | None:
@@ -94,10 +101,15 @@ def _days(text: str) -> Span | None:
 def _number(text: str) -> Span | None:
     if len(text) > _LONGEST_NUMBER or not re.fullmatch(_NUMBER, text):
         return None
-    return Span(Decimal(text), Decimal(text), _STORED_NUMBER)
+    return Span(Decimal(text), Decimal(text), STORED_NUMBER)
+
+
+def _count(text: str) -> Span | None:
+    return Span(int(text), int(text)) if re.fullmatch("[0-9]{1,9}", text) else None
 
 
 DATES = Scale("a date", "Write it as 1918, 1918-11, 1918-11-11 or 1918-11-11T11:00:00Z.", _date)
 DAYS = Scale("a date", "Write it as 1918, 1918-11 or 1918-11-11.", _days)
 """For a column of days, which needs no `stored`."""
+COUNTS = Scale("a count", "Write it as 0 or 12.", _count)
 NUMBERS = Scale("a number", "Write it as 1200 or 12.5.", _number)

@@ -7,11 +7,13 @@ from chartrier.errors import invalid
 from chartrier.seda.faults import shortened
 from chartrier.seda.values import DATE_KINDS, Kind
 from chartrier.seda.vocabulary import CHOICES
+from chartrier.v1 import selection_pb2 as pb
 
 from .scales import DATES, NUMBERS, Scale
 
 _TEXT_KINDS = ("string", "token")
 _SCALES = {"integer": NUMBERS, **dict.fromkeys(DATE_KINDS, DATES)}
+_TYPES = {pb.VALUE_TYPE_TEXT: None, pb.VALUE_TYPE_NUMBER: NUMBERS, pb.VALUE_TYPE_DATE: DATES}
 _NAMES_A_DATE = re.compile("Date(?!Stamp)|^Temporal$")
 _LIKE_A_DATE = re.compile(
     r"(\d\d?(er)?[/. -]\w+[/. -]\d{4}|\d\d?/\d\d?/\d\d|\d\d?[/-]\d{4}"
@@ -47,11 +49,28 @@ def require_prefix(kind: Kind | None, prefix: str, field: str) -> None:
             raise invalid(field, f"{cause} {kind.advice}".rstrip())
 
 
-def scale_of_range(kind: Kind | None, name: str, bounds: Mapping[str, str]) -> Scale | None:
-    """None to compare as text. `bounds` are by their place in the request.
+def scale_of_range(kind: Kind | None, name: str, period: pb.Range, field: str) -> Scale | None:
+    """None to compare as text."""
+    given = (("min", period.min), ("max", period.max))
+    bounds = {f"{field}.{end}": text.strip() for end, text in given if text}
+    if not period.type:
+        return _implied_scale(kind, name, bounds)
+    if period.type not in _TYPES:
+        raise invalid(f"{field}.type", f"{period.type} is not a type.")
+    if kind is None or kind.name in _TEXT_KINDS:
+        return _TYPES[period.type]
+    require_type(period, scale_of(kind), field)
+    return _implied_scale(kind, name, bounds)
 
-    Where SEDA gives no type but text, or none at all, the field's name and the bounds decide.
-    """
+
+def require_type(period: pb.Range, scale: Scale | None, field: str) -> None:
+    if period.type and _TYPES.get(period.type, period) is not scale:
+        own = scale.noun if scale else "a text"
+        raise invalid(f"{field}.type", f"This value is {own}, and takes no other type.")
+
+
+def _implied_scale(kind: Kind | None, name: str, bounds: Mapping[str, str]) -> Scale | None:
+    """Where SEDA gives no type but text, or none at all, the field's name and the bounds decide."""
     if kind and kind.name not in _TEXT_KINDS:
         if (scale := scale_of(kind)) is not DATES:
             for field, text in bounds.items():

@@ -1,0 +1,1 @@
+"""The conditions of a selection, each turned into a criterion."""

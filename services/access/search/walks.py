@@ -1,0 +1,84 @@
+"""Finds the units of one page, without going through the whole selection where that can be helped.
+
+Two ways race, each within a bound that grows. One walks an index in the page's order and tests each
+unit, which suits a selection that holds many. The other gathers those of a lead and sorts them.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sqlalchemy as sa
+
+from chartrier.errors import invalid
+from chartrier.runtime.database.connections import one
+from chartrier.runtime.database.queries import Select, Test, first, holds, look_up, rows_of
+from chartrier.runtime.messages.paging import Page
+
+from ..archive.graph import among
+from ..tables import cards, units
+from . import plans
+from .criteria import Rank
+from .ordering import Order, Row, Sorted
+from .plans import Selected
+
+_LARGEST_OFFSET = 100_000
+
+
+def passed_over(request: Any) -> int:
+    """The request's offset, which only the first page takes."""
+    if not 0 <= request.offset <= _LARGEST_OFFSET:
+        message = f"It goes from 0 to {_LARGEST_OFFSET:,}. To read further, follow the page tokens."
+        raise invalid("offset", message)
+    return 0 if request.page_token else int(request.offset)
+
+
+def page_rows(selected: Selected, page: Page, order_by: str = "", offset: int = 0) -> list[Row]:
+    """Each is an id and its sort keys, and is the key of the page that it ends."""
+    order = Order(selected, page, order_by)
+    with selected.timed():
+        return _first_rows(selected, order, offset + page.limit)[offset:]
+
+
+def _first_rows(selected: Selected, order: Order, count: int) -> list[Row]:
+    for walked, most in plans.ROUNDS:
+        few = selected.gather(most, (Rank.NAMED, Rank.STREAM)) if most else None
+        if not few and walked and (rows := _walk(selected, order, walked + count, count)):
+            return rows[0]
+        if few := few or (selected.gather(most, (Rank.BITMAP, Rank.POLICIES)) if most else None):
+            source = order.of_units(lambda *keys: rows_of(units, *keys).where(among(few.ids)))  # noqa: B023
+            return _passing(selected, source, most, few.tests, count)
+    if order.is_on_cards and (where := selected.alone_on(cards)) is not None:
+        return _passing(selected, order.of_cards(where), count, (), count)
+    return _passing(selected, order.of_units(selected.query), count, (), count)
+
+
+def _walk(selected: Selected, order: Order, most: int, count: int) -> tuple[list[Row]] | None:
+    """None if too few of the next `most` units pass, or if no index has them in order."""
+    if (sources := order.in_indexes(selected.criterion.stretch)) is None:
+        return None
+    rows: list[Row] = []
+    tests = [part.each for part in selected.parts]
+    for source in sources:
+        rows += _passing(selected, source, most, tests, count - len(rows))
+        if len(rows) == count:
+            break
+        walked = first(source.query.with_only_columns(source.query.selected_columns[0]), most)
+        if tests and _count(selected, walked) == most:
+            return None
+    return (rows,)
+
+
+def _passing(
+    selected: Selected, source: Sorted, most: int, tests: Sequence[Test], count: int
+) -> list[Row]:
+    """Units are sorted first and tested after, so that no more are tested than fill the page."""
+    if not tests:
+        return selected.view.run(first(source.query, count)).fetchall()
+    ahead = first(source.query, most).subquery()
+    passes = look_up(units, sa.and_(*tests), units.c.id == ahead.c[0])
+    query = sa.select(ahead).where(holds(passes)).order_by(*source.order(list(ahead.c)[1:]))
+    return selected.view.run(query.limit(count)).fetchall()
+
+
+def _count(selected: Selected, query: Select) -> int:
+    return int(one(selected.view.run(sa.select(sa.func.count()).select_from(query.subquery())))[0])
