@@ -32,9 +32,21 @@ def chain_faults(archive, service, heads=()):
         ("UPDATE access.units SET depth = 0", "AUDIT.POLICY"),
         ("UPDATE access.policies SET hold_end = NULL", "AUDIT.POLICY"),
         ("UPDATE access.policies SET text = replace(text, 'Destroy', 'Keep')", "AUDIT.POLICY"),
-        ("DELETE FROM access.links", "AUDIT.POLICY"),
+        ("DELETE FROM access.links", "AUDIT.POLICY AUDIT.SEARCH"),
         ("DELETE FROM access.descriptions", "AUDIT.GRAPH"),
         ("UPDATE access.objects SET digest = reverse(digest)", "AUDIT.OBJECT"),
+        ("UPDATE access.descriptions SET title = 'Other'", "AUDIT.SEARCH"),
+        ("UPDATE access.cards SET stems = replace(stems, 'item', 'other')", "AUDIT.SEARCH"),
+        ("UPDATE access.cards SET period = 1", "AUDIT.SEARCH"),
+        ("DELETE FROM access.cards", "AUDIT.SEARCH"),
+        ("UPDATE access.field_keys SET key = key || 's'", "AUDIT.SEARCH"),
+        ("UPDATE access.field_keys SET unit_id = gen_random_uuid()", "AUDIT.SEARCH"),
+        ("UPDATE access.units SET start_year = 1900", "AUDIT.SEARCH"),
+        ("UPDATE access.units SET family_id = NULL", "AUDIT.SEARCH"),
+        ("UPDATE access.ancestry SET is_deep = true", "AUDIT.SEARCH"),
+        ("DELETE FROM access.ancestry", "AUDIT.SEARCH"),
+        ("UPDATE access.tallies SET units = units + 1", "AUDIT.SEARCH"),
+        ("DELETE FROM access.tallies", "AUDIT.SEARCH"),
     ],
 )
 def test_the_audit_finds_altered_rows(lived_in, sql, tenant, tampering, code):
@@ -42,7 +54,7 @@ def test_the_audit_finds_altered_rows(lived_in, sql, tenant, tampering, code):
 
     audit = lived_in.audit(check=False)
 
-    assert (audit.outcome, codes(audit)) == (pb.OUTCOME_KO, {code})
+    assert (audit.outcome, codes(audit)) == (pb.OUTCOME_KO, set(code.split()))
 
 
 @pytest.mark.parametrize(

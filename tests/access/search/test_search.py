@@ -192,6 +192,8 @@ def test_facets_count_the_verdicts_and_descriptions_of_an_analysis(town):
         "FACET_END_YEAR": {"1918": 1, "1999": 1, "2001": 1},
         "FACET_ORIGINATING_AGENCY": {"A": 4, "B": 1},
         "FACET_KIND": {"HOLDING_UNIT": 1, "INGEST": 5},
+        "FACET_DUE_YEAR": {"2010": 4, "2015": 1},
+        "FACET_FINAL_ACTION": {"Destroy": 5},
     }
     held = {"verdict": {"reason": "REASON_TYPE_BLOCKED_BY_HOLD_RULE", "destroyable_agency": "A"}}
     assert found(town, analysis_id=analysis.id, where=held) == {"Budget"}

@@ -12,7 +12,7 @@ from chartrier.runtime.database.connections import Database
 from chartrier.runtime.settings import DatabaseSettings
 from chartrier.services.access.archive import subtree
 from chartrier.services.access.archive.declarations import text_of
-from chartrier.services.access.search import conditions, ordering, selection, view
+from chartrier.services.access.search import plans, view
 from chartrier.services.access.search.facets import count_units
 from chartrier.services.access.search.pages import search
 from chartrier.v1 import access_pb2 as pb
@@ -30,12 +30,8 @@ def database(platform):
 
 
 def use_bounds(monkeypatch, chance):
-    few = chance.choice([2, 5, 2000])
-    for module in (view, selection, conditions):
-        monkeypatch.setattr(module, "FEW", few)
-    monkeypatch.setattr(view, "_TRIED_FIRST", 1)
-    monkeypatch.setattr(ordering, "_WINDOW", chance.choice([3, 12]))
-    monkeypatch.setattr(ordering, "_CLIMBED_AT_MOST", chance.choice([6, 20]))
+    monkeypatch.setattr(plans, "MANY", chance.choice([0, 5, 2000]))
+    monkeypatch.setattr(plans, "ROUNDS", chance.choice([(), ((3, 0), (12, 0)), ((2, 2), (7, 30))]))
 
 
 class World:

@@ -1,13 +1,24 @@
 import unicodedata
 
 import pytest
+import sqlalchemy as sa
 
-from chartrier.services.access.archive.words import OVERFLOW, query_of, vector_of
+from chartrier.runtime.database.queries import Query
+from chartrier.services.access.archive.stems import OVERFLOW, stems_of
+from chartrier.services.access.archive.words import stem_of
+from chartrier.services.access.search.conditions.text import full_text
+from chartrier.services.access.search.conditions.word_patterns import completions
+from chartrier.services.access.tables import cards
 
 
 def matches(sql, text, query):
-    statement = "SELECT %s::tsvector @@ %s::tsquery"
-    return sql.execute(statement, [vector_of(text), query_of(query)]).fetchone()[0]
+    """The index and the pattern must agree."""
+    criterion = full_text(1, query, "text")
+    card = sa.select(sa.literal(stems_of(1, {"Title": [text]})).label("stems")).cte("cards")
+    tests = sa.select(criterion.alone[cards], criterion.leads[0].on[cards]).add_cte(card)
+    by_pattern, by_index = Query(tests).run(sql, 1).fetchone()
+    assert by_pattern == by_index
+    return by_pattern
 
 
 @pytest.mark.parametrize(
@@ -23,6 +34,8 @@ def matches(sql, text, query):
         ("Budget mairie", "le budget de la mairie"),
         ("scan_2019.pdf", "2019"),
         ("Série A", "a"),
+        ("Registres du 17e siècle", "17"),
+        ("Registres du 17ème siècle", '"17 siecle"'),
         ("Conseil municipal de Lyon", '"conseils municipaux"'),
         ("Budget", "facture or budget"),
         ("Budget 2019", "budget -2020"),
@@ -39,6 +52,7 @@ def test_a_search_finds_the_same_words_however_they_are_written(sql, text, query
         ("Budget", "budget facture"),
         ("Conseil de Lyon municipal", '"conseil municipal"'),
         ("Budget 2020", "budget -2020"),
+        ("Lot 17b", "17"),
         ("Budget de fonctionnement", 'budget -"de fonctionnement"'),
     ],
 )
@@ -52,4 +66,19 @@ def test_a_very_long_text_is_indexed_as_far_as_it_can_be_and_says_so(sql):
 
     assert matches(sql, long, "mot19999")
     assert matches(sql, endless, "mot40000")
-    assert vector_of(endless).endswith(OVERFLOW)
+    assert OVERFLOW in stems_of(1, {"Title": [endless]})
+
+
+@pytest.mark.parametrize(
+    "word",
+    [
+        *("administrations", "deliberation", "financieres", "etablissements", "verbaux", "bureaux"),
+        *("archeologie", "conferences", "religieuses", "eliminerions", "comptabilite", "envoyer"),
+        *("evidemment", "contributions", "publiquement", "informatrices", "annuelles", "francais"),
+    ],
+)
+def test_every_beginning_of_a_word_leads_to_its_stem(word):
+    for length in range(1, len(word) + 1):
+        beginning = word[:length]
+
+        assert stem_of(word).startswith(beginning) or stem_of(word) in completions(beginning)

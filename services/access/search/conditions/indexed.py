@@ -63,12 +63,12 @@ def _text_keys(test: ValueTest) -> tuple[Test, Test] | None:
         return one_of(_KEY, keys), sa.func.length(_KEY) < KEY_LENGTH
     if prefix := test.prefix:
         is_sure = sa.true() if len(prefix) <= KEY_LENGTH else sa.false()
-        return _KEY.between(prefix[:KEY_LENGTH], _last_starting(prefix)), is_sure
+        return _between(prefix[:KEY_LENGTH], _last_starting(prefix)), is_sure
     if test.texts and test.texts.low:
         low, high = (bound and bound.value[:KEY_LENGTH] for bound in test.texts)
         if high is None:
             return low <= _KEY, low < _KEY
-        return _KEY.between(low, _last_starting(high)), (low < _KEY) & (high > _KEY)
+        return _between(low, _last_starting(high)), (low < _KEY) & (high > _KEY)
     if test.texts and test.texts.high:
         high = test.texts.high.value[:KEY_LENGTH]
         return _last_starting(high) >= _KEY, high > _KEY
@@ -99,7 +99,7 @@ def _shifted(moment: datetime | None, by: timedelta) -> str | None:
 
 
 def _between(low: str | None, high: str | None) -> Test:
-    return _KEY.between(low or "", "~" if high is None else high)
+    return sa.and_(_KEY >= (low or ""), _KEY <= ("~" if high is None else high))
 
 
 def _by_words(tenant: int, test: ValueTest) -> Lead | None:

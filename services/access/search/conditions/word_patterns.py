@@ -26,7 +26,7 @@ def completions(beginning: str) -> list[str]:
         for length in range(1, len(ending) + 1)
         if beginning.endswith(ending[:length])
     }
-    stems = {stem_of(beginning + rest) for rest in rests | {"", "e", "x"}}
+    stems = {stem_of(beginning + rest) for rest in rests | {"", "e", "er", "x"}}
     return sorted(stem for stem in stems if not stem.startswith(beginning))
 
 
