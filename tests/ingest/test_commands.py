@@ -32,6 +32,19 @@ def test_a_small_package_goes_in_one_call(desk):
     assert (operation.kind, operation.outcome) == (OPERATION_KIND_INGEST_SIP, OUTCOME_OK)
 
 
+@pytest.mark.parametrize("padding", [0, 3 * 2**20])
+def test_a_package_is_the_same_request_in_one_message_or_in_many(desk, padding):
+    manifest = Manifest(unit("U1", uses("G1")), group("G1", binary()))
+    content = tarred({"manifest.xml": manifest, "Content/a.txt": TEXT}) + bytes(padding)
+    sent = []
+
+    first = desk.accept(content, request_id="once", on_sent=sent.append)
+    streamed = [header(request_id="once"), pb.IngestStreamRequest(chunk=content), TRAILER]
+
+    assert desk.client.ingest.IngestStream(iter(streamed)).operation == first
+    assert sum(sent) == len(content)
+
+
 def test_a_repeated_request_makes_no_second_deposit(desk):
     first = desk.accept(one_object(), request_id="once")
     after_one = desk.holdings()

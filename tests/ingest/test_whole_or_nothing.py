@@ -138,6 +138,20 @@ def assert_nothing_stored(desk, started, code="CANCELLED"):
     assert desk.reply(started).findtext("{*}ReplyCode") == "KO"
 
 
+@pytest.mark.parametrize(
+    ("peer", "method", "step"),
+    [("referential", "GetSnapshot", "checking the contract"), ("access", "Deposit", "depositing")],
+)
+def test_an_ingest_that_has_to_wait_shows_its_step(stage, desk, peer, method, step):
+    gate = getattr(stage, peer).gate(method, "request")
+    started = held_at(gate, desk)
+
+    until(lambda: ask(desk.client, "Get", started).progress.step == step)
+    gate.open()
+
+    assert not desk.client.wait(started).HasField("progress")
+
+
 def test_killing_ingest_at_any_step_ends_as_if_it_had_lived(stage, desks):
     """Each step has its own tenant, so that one kill catches them all."""
     checking, depositing, deposited, aborting = desks(), desks(), desks(), desks()
