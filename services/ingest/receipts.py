@@ -11,7 +11,7 @@ from psycopg.types.json import Jsonb
 from chartrier.internal.v1.deposit_pb2 import DepositResponse
 from chartrier.runtime.database.connections import Database, Transaction
 from chartrier.runtime.messages.findings import Finding, Findings
-from chartrier.runtime.statements import statements
+from chartrier.runtime.statements import prepared, statements
 from chartrier.seda.records import Header
 from chartrier.seda.vocabulary import Version
 from chartrier.v1.operation_pb2 import Operation
@@ -61,7 +61,8 @@ class Receipt:
 
     @classmethod
     def read(cls, tx: Transaction, tenant: int, operation_id: str) -> "Receipt":
-        header, warnings, withdrawal, answer = tx.execute(
+        header, warnings, withdrawal, answer = prepared(
+            tx,
             f"SELECT header, warnings, withdrawal, answer FROM receipts WHERE {_ROW}",
             [tenant, operation_id],
         ).fetchone() or (None, None, None, None)
@@ -82,9 +83,10 @@ class Receipt:
         """Before the trailer is sent, since access's answer may never come back."""
         self.warnings = _unpacked(_packed(warnings))
         self._save(tx)
-        tx.execute(f"DELETE FROM reply_pages WHERE {_ROW}", self._key)
+        prepared(tx, f"DELETE FROM reply_pages WHERE {_ROW}", self._key)
         if pages := pairs.pages():
-            tx.execute(
+            prepared(
+                tx,
                 """INSERT INTO reply_pages SELECT %s, %s, subject, n - 1, entries
                    FROM unnest(%b::text[], %b::bytea[]) WITH ORDINALITY p(subject, entries, n)""",
                 [*self._key, *map(list, zip(*pages, strict=True))],
@@ -107,7 +109,8 @@ class Receipt:
             answer = given.SerializeToString()
         else:
             tx.execute(f"DELETE FROM reply_pages WHERE {_ROW}", self._key)
-        tx.execute(
+        prepared(
+            tx,
             f"UPDATE receipts SET warnings = NULL, withdrawal = NULL, answer = %s WHERE {_ROW}",
             [answer, *self._key],
         )
@@ -116,11 +119,12 @@ class Receipt:
         position = -1
         while True:
             with statements(database) as tx:
-                pages = tx.execute(
+                pages = prepared(
+                    tx,
                     f"""SELECT position, entries FROM reply_pages
                         WHERE {_ROW} AND subject = %s AND position > %s
-                        ORDER BY position LIMIT %s""",
-                    [*self._key, subject, position, _PAGES_A_READ],
+                        ORDER BY position LIMIT {_PAGES_A_READ}""",
+                    [*self._key, subject, position],
                 ).fetchall()
             for _, entries in pages:
                 yield from orjson.loads(zlib.decompress(entries))
@@ -137,7 +141,8 @@ class Receipt:
         if self.header:
             named = {n: getattr(self.header, n)[:_IDENTIFIER_LENGTH] for n in _HEADER_FIELDS}
             header = Jsonb(named | {"version": self.header.version.name})
-        tx.execute(
+        prepared(
+            tx,
             """INSERT INTO receipts (tenant, operation_id, header, warnings, withdrawal)
                VALUES (%s, %s, %s, %s, %s) ON CONFLICT (tenant, operation_id) DO UPDATE
                SET header = excluded.header, warnings = excluded.warnings,

@@ -9,6 +9,7 @@ from chartrier.errors import wrong_state
 from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Database
 from chartrier.runtime.operations.servicer import find_operation
+from chartrier.runtime.statements import statements
 from chartrier.runtime.store.objects import CHUNK_SIZE
 from chartrier.seda.reply import Event, StoredObject, StoredUnit, write_transfer_reply
 from chartrier.v1 import operation_pb2 as pb
@@ -19,7 +20,8 @@ _OUTCOMES = {pb.SEVERITY_INFO: "OK", pb.SEVERITY_WARNING: "WARNING", pb.SEVERITY
 
 
 def reply_chunks(database: Database, call: Call, operation_id: str) -> Iterator[bytes]:
-    with database.snapshot() as tx:
+    # In this order: a receipt no longer changes once its operation has completed.
+    with statements(database) as tx:
         operation = find_operation(tx, call, operation_id)
         receipt = Receipt.read(tx, call.tenant, operation_id)
     if not operation.outcome:

@@ -13,7 +13,7 @@ from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Transaction
 from chartrier.runtime.operations.custody import ask_access, require_held
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.statements import statements
+from chartrier.runtime.statements import prepared, statements
 from chartrier.runtime.store.folders import remove_folder
 from chartrier.v1.ingest_pb2 import TRANSFER_KIND_SIP, IngestHeader
 from chartrier.v1.operation_pb2 import Operation
@@ -43,7 +43,7 @@ class Uploads:
         operation_id = new_operation_id("ingest")
         workspace = Workspace(self._runtime, call.tenant, operation_id)
         with statements(self._database) as tx:
-            tx.execute("INSERT INTO uploads VALUES (%s, %s)", [call.tenant, operation_id])
+            prepared(tx, "INSERT INTO uploads VALUES (%s, %s)", [call.tenant, operation_id])
         try:
             with workspace.scratch() as folder:
                 file = folder / "package"
@@ -163,11 +163,12 @@ class Uploads:
 
 def forget_upload(tx: Transaction, tenant: int, operation_id: str) -> None:
     query = "DELETE FROM uploads WHERE tenant = %s AND operation_id = %s"
-    tx.execute(query, [tenant, operation_id])
+    prepared(tx, query, [tenant, operation_id])
 
 
 def _touch(tx: Transaction, tenant: int, operation_id: str) -> None:
-    touched = tx.execute(
+    touched = prepared(
+        tx,
         """UPDATE uploads SET touch_time = clock_timestamp()
            WHERE tenant = %s AND operation_id = %s AND NOT abandoned""",
         [tenant, operation_id],

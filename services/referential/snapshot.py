@@ -7,7 +7,7 @@ from chartrier.errors import invalid, not_found
 from chartrier.folding import fold
 from chartrier.runtime.database.connections import Database, Transaction
 from chartrier.runtime.messages.paging import ListRequest, Page
-from chartrier.runtime.statements import statements
+from chartrier.runtime.statements import prepared, statements
 from chartrier.tabular.cells import tidy
 from chartrier.v1.tenant_pb2 import ApprovalMode, TenantSettings
 
@@ -17,7 +17,8 @@ _QUERY_WORDS = 50
 
 
 def versions_in_force(tx: Transaction, tenant: int) -> dict[str, int]:
-    rows = tx.execute("SELECT part, version FROM parts WHERE tenant = %s AND version > 0", [tenant])
+    query = "SELECT part, version FROM parts WHERE tenant = %s AND version > 0"
+    rows = prepared(tx, query, [tenant])
     return dict(rows.fetchall())
 
 
@@ -48,15 +49,26 @@ class Snapshot:
         return self._read[part.name, version]
 
     def some(self, part: Part[Entry], ids: Iterable[str]) -> dict[str, Entry]:
-        possible = [entry_id for entry_id in ids if entry_id and "\0" not in entry_id]
-        if not possible:
-            return {}
+        possible = [entry_id for entry_id in ids if "\0" not in entry_id]
         return dict(self._select(part, self.version_of(part), "id = ANY(%(ids)s)", ids=possible))
 
+    def find(self, part: Part[Entry], entry_id: str) -> Entry | None:
+        if not entry_id or "\0" in entry_id:
+            return None
+        with statements(self.database) as tx:
+            (content,) = prepared(
+                tx,
+                """SELECT content FROM entries
+                   WHERE tenant = %s AND part = %s AND id = %s AND version <= %s
+                   ORDER BY version DESC LIMIT 1""",
+                [self.tenant, part.name, entry_id, self.version_of(part)],
+            ).fetchone() or (None,)
+        return None if content is None else part.message.FromString(content)
+
     def get(self, part: Part[Entry], entry_id: str) -> Entry:
-        for entry in self.some(part, [tidy(entry_id)]).values():
-            return entry
-        raise not_found(f'There is no {part.noun} "{entry_id}".', "id")
+        if (entry := self.find(part, tidy(entry_id))) is None:
+            raise not_found(f'There is no {part.noun} "{entry_id}".', "id")
+        return entry
 
     def settings(self) -> TenantSettings:
         defaults = TenantSettings(approval=ApprovalMode.APPROVAL_MODE_NEVER)

@@ -19,11 +19,11 @@ class SnapshotServicer(SnapshotServiceServicer):
 
     def GetSnapshot(self, request: GetSnapshotRequest, _: object) -> GetSnapshotResponse:
         snapshot = Snapshot(self._runtime.database, current_call().tenant)
-        contracts = snapshot.some(INGEST_CONTRACTS, [tidy(request.ingest_contract_id)])
-        profile = next(iter(snapshot.some(PROFILES, [tidy(request.profile_id)]).values()), None)
-        agencies = snapshot.some(AGENCIES, request.agency_ids).values()
+        profile = snapshot.find(PROFILES, tidy(request.profile_id))
+        named = (snapshot.find(AGENCIES, each) for each in sorted(set(request.agency_ids)))
+        agencies = [agency for agency in named if agency is not None]
         return GetSnapshotResponse(
-            ingest_contract=next(iter(contracts.values()), None),
+            ingest_contract=snapshot.find(INGEST_CONTRACTS, tidy(request.ingest_contract_id)),
             profile=profile,
             profile_schema=schema_of(profile, snapshot, self._runtime.store) if profile else b"",
             found_agency_ids=[agency.id for agency in agencies if not agency.deactivated],

@@ -9,6 +9,7 @@ import orjson
 from chartrier.runtime.database.connections import Transaction, lock, one
 from chartrier.runtime.logbook.entries import COLUMNS, digest_of, finding_rows, whole_report
 from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.statements import prepared
 from chartrier.v1.operation_pb2 import ChainHead
 
 _SEALED_COLUMNS = 13
@@ -22,15 +23,17 @@ Zones = tuple[timezone, timezone]
 def seal(tx: Transaction, tenant: int, operation_id: str) -> None:
     """Adds an operation that has just completed to the end of its tenant's chain."""
     query = f"SELECT {_IS_BARE}, {COLUMNS} FROM operations o WHERE tenant = %s AND id = %s"
-    is_bare, *row = one(tx.execute(query, [tenant, operation_id]))
+    is_bare, *row = one(prepared(tx, query, [tenant, operation_id]))
     entry = _Entry(tx, tenant, row, is_bare=is_bare)
     lock(tx, f"logbook {operation_id.partition('-')[0]} {tenant}")
-    sequence, previous = tx.execute(
+    sequence, previous = prepared(
+        tx,
         """SELECT sequence, digest FROM operations WHERE tenant = %s AND sequence IS NOT NULL
            ORDER BY sequence DESC LIMIT 1""",
         [tenant],
     ).fetchone() or (0, "")
-    tx.execute(
+    prepared(
+        tx,
         "UPDATE operations SET sequence = %s, digest = %s WHERE tenant = %s AND id = %s",
         [sequence + 1, entry.link(previous, sequence + 1), tenant, operation_id],
     )

@@ -9,6 +9,7 @@ from chartrier.runtime.database.connections import Transaction, copy_rows
 from chartrier.runtime.database.runs import in_runs
 from chartrier.runtime.logbook import interventions
 from chartrier.runtime.messages.findings import Finding
+from chartrier.runtime.statements import prepared
 from chartrier.v1 import operation_pb2 as pb
 
 COLUMNS = """id, kind, state, outcome, caller, contract_id, request_id, dry_run, subjects, counts,
@@ -45,7 +46,8 @@ def read_operation(
 ) -> pb.Operation | None:
     """`only` is a further condition on `operations`, with its values."""
     condition, values = only or ("true", [])
-    row = tx.execute(
+    row = prepared(
+        tx,
         f"SELECT {COLUMNS} FROM operations WHERE tenant = %s AND id = %s AND {condition}",
         [tenant, operation_id, *values],
     ).fetchone()
@@ -67,8 +69,8 @@ def write_findings(
     tx: Transaction, tenant: int, operation_id: str, findings: Iterable[Finding]
 ) -> None:
     """In place of those that the operation had."""
-    tx.execute(
-        "DELETE FROM findings WHERE tenant = %s AND operation_id = %s", [tenant, operation_id]
+    prepared(
+        tx, "DELETE FROM findings WHERE tenant = %s AND operation_id = %s", [tenant, operation_id]
     )
     rows = []
     for position, finding in enumerate(findings):

@@ -15,7 +15,7 @@ from chartrier.runtime.operations.outages import note_outage, outage_of
 from chartrier.runtime.operations.registry import Operations
 from chartrier.runtime.operations.work import Draining, Paused, Procedure, Refused, Superseded, Work
 from chartrier.runtime.settings import Settings
-from chartrier.runtime.statements import statements
+from chartrier.runtime.statements import prepared, statements
 from chartrier.runtime.telemetry import metrics, traces
 
 log = structlog.get_logger()
@@ -55,7 +55,8 @@ class Attempts:
 
     def _once(self, tenant: int, operation_id: str, attempt: int, give_up_at: float | None) -> None:
         with statements(self._database) as tx:
-            row = tx.execute(
+            row = prepared(
+                tx,
                 """SELECT kind, caller, contract_id, ingest_contracts, request, crashes,
                           trace_parent
                    FROM operations

@@ -4,6 +4,7 @@ from psycopg.types.json import Jsonb
 
 from chartrier.runtime.database.connections import Transaction, one
 from chartrier.runtime.logbook import entries
+from chartrier.runtime.statements import prepared
 from chartrier.v1.operation_pb2 import Operation
 
 TASK = "operation"
@@ -37,4 +38,4 @@ def add_job(
         "lock": f"tenant {tenant}" if in_turn else None,
         "args": Jsonb({"tenant": tenant, "operation_id": operation_id, "attempt": attempt}),
     }
-    return entries.operation_from_row(one(tx.execute(_ADD, values)))
+    return entries.operation_from_row(one(prepared(tx, _ADD, values)))

@@ -17,6 +17,7 @@ from chartrier.runtime.logbook import chain, entries
 from chartrier.runtime.messages.findings import Finding
 from chartrier.runtime.operations.jobs import add_job
 from chartrier.runtime.operations.work import Procedure
+from chartrier.runtime.statements import prepared
 from chartrier.runtime.telemetry import traces
 from chartrier.v1.error_pb2 import ErrorReason
 from chartrier.v1.operation_pb2 import Operation, OperationKind
@@ -81,7 +82,8 @@ class Operations:
         content = request.SerializeToString(deterministic=True)
         asked = f"{kind} {call.caller} {call.contract_id} ".encode() + content
         with self._database.transaction() as tx:
-            inserted = tx.execute(
+            inserted = prepared(
+                tx,
                 """INSERT INTO operations (tenant, id, kind, state, caller, contract_id, request_id,
                                            request_digest, dry_run, subjects, request,
                                            ingest_contracts, trace_parent)

@@ -16,7 +16,7 @@ from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Database, Transaction, one
 from chartrier.runtime.logbook import chain, entries
 from chartrier.runtime.messages.findings import Finding, Findings, Severity
-from chartrier.runtime.statements import statements
+from chartrier.runtime.statements import prepared, statements
 from chartrier.v1.operation_pb2 import ReportEntry
 from chartrier.v1.permission_pb2 import Role
 
@@ -149,7 +149,8 @@ class Work(Generic[Request]):
         """
         entries.write_report(tx, self.tenant, self.id, report)
         outcome = "WARNING" if self.findings.has(Severity.WARNING) else "OK"
-        completed = tx.execute(
+        completed = prepared(
+            tx,
             """UPDATE operations SET state = 'COMPLETED', outcome = %s, counts = %s,
                    subjects = subjects || %s, finding_count = %s, end_time = clock_timestamp(),
                    request = NULL, wish = NULL, step = ''
@@ -174,7 +175,8 @@ class Work(Generic[Request]):
         self, tx: Transaction, locking: str = "", *, may_be_completed: bool = False
     ) -> str | None:
         attempt, state, wish = one(
-            tx.execute(
+            prepared(
+                tx,
                 "SELECT attempt, state, wish FROM operations WHERE tenant = %s AND id = %s "
                 + locking,
                 [self.tenant, self.id],
