@@ -26,7 +26,7 @@ def reply_chunks(database: Database, call: Call, operation_id: str) -> Iterator[
         receipt = Receipt.read(tx, call.tenant, operation_id)
     if not operation.outcome:
         raise wrong_state(f"Operation {operation_id} has no outcome yet. Wait for its end.")
-    stored = receipt.answer.stored_ids
+    stored = dict(receipt.answer.stored_ids)
     units = receipt.pairs(database, "units")
     ended = operation.HasField("end_time")
     with tempfile.SpooledTemporaryFile(8 * CHUNK_SIZE) as document:

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import NamedTuple
 
-from chartrier.seda.message import Message, Output, identifier, now, party
+from chartrier.seda.markup import escaped, quoted
+from chartrier.seda.message import Message, Output, Written, identifier, now, party
 from chartrier.seda.package import Package
-from chartrier.seda.records import DataObject, Header, Json, ManagementMetadata, Unit
+from chartrier.seda.records import DataObject, Header, Json, ManagementMetadata
 from chartrier.seda.vocabulary import Version
 
 
@@ -20,8 +22,7 @@ class Event:
     detail: str = ""
 
 
-@dataclass(frozen=True, slots=True)
-class StoredUnit:
+class StoredUnit(NamedTuple):
     id: str
     system_id: str
 
@@ -70,10 +71,9 @@ def write_transfer_reply(
     else:
         fields["Operation"] = {"Event": (_event(each, header.date) for each in events)}
         if accepted:
-            described = (Unit(each.id, {"SystemId": each.system_id}) for each in units)
-            fields["DataObjectPackage"] = Package(message).fields(
-                map(_object, objects), described, (), ManagementMetadata()
-            )
+            package = Package(message).fields(map(_object, objects), (), (), ManagementMetadata())
+            package["DescriptiveMetadata"] = {"ArchiveUnit": Written(map(_unit, units))}
+            fields["DataObjectPackage"] = package
     message.write(out, "ArchiveTransferReply", header, fields)
 
 
@@ -87,6 +87,12 @@ def _event(event: Event, date: str) -> Json:
         "EventDetailData": event.detail,
     }
     return {name: text for name, text in fields.items() if text.strip()}
+
+
+def _unit(stored: StoredUnit) -> str:
+    """Written by hand, since there may be a million and all have this one form."""
+    content = f"<Content><SystemId>{escaped(stored.system_id)}</SystemId></Content>"
+    return f"<ArchiveUnit id={quoted(stored.id)}>{content}</ArchiveUnit>\n"
 
 
 def _object(stored: StoredObject) -> DataObject:
