@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from datetime import date
 from functools import lru_cache
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from chartrier.folding import fold
@@ -11,7 +12,7 @@ from chartrier.seda.dates import date_span
 from chartrier.seda.description import title_of
 from chartrier.seda.records import text_of
 
-from .field_keys import KEY_LENGTH, keys_of
+from .field_keys import KEY_COLUMNS, KEY_LENGTH, KeyRow, keys_of
 from .stems import stems_of
 
 PERIOD_CLASSES = range(12)
@@ -75,16 +76,18 @@ class Filing:
     def __init__(self, tenant: int) -> None:
         self._tenant = tenant
         self.cards: list[Card] = []
-        self.keys: list[tuple[int, str, int, str, bool]] = []
+        self.keys: list[KeyRow] = []
 
     def add(self, unit_id: str, ingest_id: str, content: Mapping[str, Any]) -> Facets:
         self.cards.append(card := card_of(self._tenant, unit_id, ingest_id, content))
-        self.keys += [(self._tenant, unit_id, *key) for key in keys_of(content)]
+        self.keys += keys_of(self._tenant, unit_id, content)
         return card.facets
 
     def write(self, tx: Transaction) -> None:
         copy_rows(tx, f"cards ({', '.join(Card._fields)})", self.cards)
-        copy_rows(tx, "field_keys (tenant, unit_id, field, key, is_least)", self.keys)
+        # In the order of their index, where neighbours then share a page.
+        self.keys.sort(key=itemgetter(2, 3))
+        copy_rows(tx, f"field_keys ({', '.join(KEY_COLUMNS)})", self.keys)
 
 
 def remove_cards(tx: Transaction, tenant: int, unit_ids: Collection[str]) -> None:

@@ -1,6 +1,6 @@
 """The fields whose values are indexed, and the key under which each value is found and sorted."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import datetime, time
 from functools import lru_cache
 from typing import Any
@@ -31,18 +31,25 @@ FIELD_NUMBERS = {name: number for number, name in enumerate(("Title", *IDENTIFIE
 KEY_LENGTH = 100
 BEFORE_OUR_ERA = "0000"
 
+KEY_COLUMNS = ("tenant", "unit_id", "field", "key", "is_least")
+KeyRow = tuple[int, str, int, str, bool]
 
-def keys_of(content: Mapping[str, Any]) -> Iterator[tuple[int, str, bool]]:
-    """Each is a field's number, a key, and whether it is the least that the field has here."""
+
+def keys_of(tenant: int, unit_id: str, content: Mapping[str, Any]) -> list[KeyRow]:
+    rows = []
     for name, value in content.items():
         if (number := FIELD_NUMBERS.get(name)) is None:
             continue
-        keys = set()
-        for item in value if isinstance(value, list) else (value,):
-            if isinstance(text := item.get("#text") if isinstance(item, dict) else item, str):
-                keys.add(_date_key(text) if name in DATES else text[:KEY_LENGTH])
-        for rank, key in enumerate(sorted(filter(None, keys))):
-            yield number, key, rank == 0
+        keys = []
+        for item in value if type(value) is list else (value,):
+            text = item.get("#text") if type(item) is dict else item
+            if type(text) is str and (
+                key := _date_key(text) if name in DATES else text[:KEY_LENGTH]
+            ):
+                keys.append(key)
+        for key in (keys := sorted(set(keys)) if len(keys) > 1 else keys):
+            rows.append((tenant, unit_id, number, key, key is keys[0]))
+    return rows
 
 
 def moment_key(moment: datetime) -> str:

@@ -76,11 +76,12 @@ def _walk(starts: Units, source: Value, goal: Value, max_depth: int, with_starts
     start = listed(starts) if with_starts else step(listed(starts).subquery())
     if max_depth:
         start = start.add_columns(sa.literal(int(not with_starts)).label("steps"))
-    walk = start.cte(recursive=True, nesting=True)
+    walk = start.cte(recursive=True)
     further = step(walk)
     if max_depth:
         further = further.add_columns(walk.c.steps + 1).where(walk.c.steps < max_depth)
-    return sa.select(walk.union(further).c.id).correlate(None)
+    walk = walk.union(further)
+    return sa.select(walk.c.id).add_cte(walk, nest_here=True).correlate(None)
 
 
 PARENTS: Value = sa.func.array_to_string(

@@ -16,7 +16,7 @@ from functools import lru_cache
 from typing import Any
 
 from .field_keys import IDENTIFIERS
-from .words import parts_in, stems_in
+from .words import HAS_PARTS, identifier_stems_in, marked_stems_in, parts_in, stems_in
 
 FIELD, LANGUAGE, SECOND_LINES, VALUE_END = "\n", "\t", "\f", "."
 OVERFLOW = "_overflow"
@@ -26,8 +26,8 @@ OVERFLOW = "_overflow"
 _VECTOR_BYTES = 900_000
 _ALWAYS_FIT = _VECTOR_BYTES // 8
 
-_Values = dict[str, list[str]]
-"""By language."""
+_Values = list[tuple[str, str]]
+"""Each is a language, which may be empty, and a text."""
 
 
 @lru_cache(maxsize=1024)
@@ -58,18 +58,22 @@ def stems_of(tenant: int, content: Mapping[str, Any]) -> str:
     fields: dict[str, _Values] = {}
     _collect(content, "", fields)
     lines, second_lines = [], []
-    for path, values in sorted(fields.items()):
-        if line := _line(values, stems_in):
+    for path in sorted(fields):
+        values = fields[path]
+        line = _line(values, identifier_stems_in if path in IDENTIFIERS else marked_stems_in)
+        if HAS_PARTS in line:
+            line = line.replace(HAS_PARTS, "")
+            second_lines.append(f"{field_token(path, parts=True)} {_line(values, parts_in)}")
+        if line:
             lines.append(f"{field_token(path)} {line}")
-            if path not in IDENTIFIERS and (parts := _line(values, parts_in)) != line:
-                second_lines.append(f"{field_token(path, parts=True)} {parts}")
     text = f"{tenant_token(tenant)} {''.join(lines)}{SECOND_LINES} {''.join(second_lines)}{FIELD}"
     return text if len(text) <= _ALWAYS_FIT else " ".join(_fitting(text.split(" ")))
 
 
 def line_of(texts: list[str]) -> str:
     """Both lines of a field that has these values, without their names."""
-    return f" {_line({'': texts}, stems_in)}{_line({'': texts}, parts_in)}"
+    values = [("", text) for text in texts]
+    return f" {_line(values, stems_in)}{_line(values, parts_in)}"
 
 
 def _collect(block: Mapping[str, Any], above: str, fields: dict[str, _Values]) -> None:
@@ -80,16 +84,18 @@ def _collect(block: Mapping[str, Any], above: str, fields: dict[str, _Values]) -
                 path, language = above[:-1], str(block.get("@xml:lang") or "").lower()
             for item in value if isinstance(value, list) else (value,):
                 if isinstance(item, str):
-                    fields.setdefault(path, {}).setdefault(language, []).append(item)
+                    fields.setdefault(path, []).append((language, item))
                 elif isinstance(item, dict):
                     _collect(item, f"{path}.", fields)
 
 
 def _line(values: _Values, read: Callable[[str], str]) -> str:
-    line = ""
-    for language in sorted(values):
-        if found := [f"{stems}{VALUE_END} " for text in values[language] if (stems := read(text))]:
-            line += f"{language_token(language)} " * bool(language) + "".join(found)
+    line = current = ""
+    for language, text in sorted(values) if len(values) > 1 else values:
+        if stems := read(text):
+            if language != current:
+                line += f"{language_token(current := language)} "
+            line += f"{stems}{VALUE_END} "
     return line
 
 

@@ -8,6 +8,7 @@ import re
 import threading
 import unicodedata
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 import Stemmer
 
@@ -15,13 +16,14 @@ from chartrier.folding import fold
 
 PART = "+"
 """Before the stem of a part of a compound."""
+HAS_PARTS = "\0"
 
 _WORD = re.compile(r"[^\W_]+")
 # The stemmer knows these endings only with their accents.
 _FEMININE = re.compile(r"(?<=\w\we)es?$|(?<=\wier)es?$")
 _ORDINAL = re.compile(r"(\d+)(?:er?|i?eme|me|i?e?re|ier|nde?)s?")
 _WORD_LENGTH = 64
-_RUNS_KEPT = 200_000
+_RUNS_KEPT = 100_000
 
 _stemmer, _stemming = Stemmer.Stemmer("french", 0), threading.Lock()
 
@@ -30,6 +32,7 @@ def words_in(text: str) -> list[str]:
     return [word[:_WORD_LENGTH] for word in _WORD.findall(fold(text))]
 
 
+@lru_cache(maxsize=20_000)
 def stem_of(word: str) -> str:
     """Of one of `words_in`. It holds only letters and digits."""
     if not word.isalpha():
@@ -40,7 +43,19 @@ def stem_of(word: str) -> str:
 
 def stems_in(text: str) -> str:
     """Each is followed by a space."""
-    return "".join(map(_stems.__getitem__, text.split()))
+    return marked_stems_in(text).replace(HAS_PARTS, "")
+
+
+def marked_stems_in(text: str) -> str:
+    """As `stems_in`, with `HAS_PARTS` somewhere if `parts_in` would differ."""
+    return "".join(map(_marked.__getitem__, text.split()))
+
+
+def identifier_stems_in(text: str) -> str:
+    """As `stems_in`, for texts that are too many to remember."""
+    if text.isascii() and text.isalnum() and not text.isalpha():
+        return f"{text[:_WORD_LENGTH].lower()} "
+    return "".join([f"{stem_of(word)} " for word in words_in(text)])
 
 
 def parts_in(text: str) -> str:
@@ -63,23 +78,26 @@ class _Memory(dict[str, str]):
         return made
 
 
-def _stems_of(run: str) -> str:
-    if run.isascii() and run.isalnum() and not run.isalpha():
-        return f"{run[:_WORD_LENGTH].lower()} "
-    return "".join([f"{stem_of(word)} " for word in words_in(run)])
+def _marked_stems_of(run: str) -> str:
+    stems = identifier_stems_in(run)
+    return stems if _is_simple(run) or _parts[run] == stems else stems + HAS_PARTS
+
+
+def _is_simple(run: str) -> bool:
+    return run.isdigit() or (run.isalpha() and run[1:].islower())
 
 
 def _parts_of(run: str) -> str:
-    if run.isdigit() or (run.isalpha() and run[1:].islower()):
-        return _stems[run]
+    if _is_simple(run):
+        return stems_in(run)
     found = []
     for word in _WORD.findall(unicodedata.normalize("NFC", run)):
         if ordinal := _ORDINAL.fullmatch(fold(word)):
-            found.append(_stems[ordinal[1]])
+            found.append(identifier_stems_in(ordinal[1]))
         elif len(parts := list(_split(word))) > 1:
-            found += (f"{PART}{stem} " for part in parts for stem in _stems[part].split())
+            found += (f"{PART}{stem} " for stem in identifier_stems_in(" ".join(parts)).split())
         else:
-            found.append(_stems[word])
+            found.append(identifier_stems_in(word))
     return "".join(found)
 
 
@@ -94,4 +112,4 @@ def _split(word: str) -> Iterator[str]:
     yield word[start:]
 
 
-_stems, _parts = _Memory(_stems_of), _Memory(_parts_of)
+_marked, _parts = _Memory(_marked_stems_of), _Memory(_parts_of)

@@ -21,6 +21,7 @@ from chartrier.seda.description import title_of
 
 from ..archive.cards import Card, Filing
 from ..archive.families import family_of, read_families
+from ..archive.field_keys import KEY_COLUMNS
 from ..archive.graph import PARENTS
 from ..archive.rows import TITLE, of_description
 from ..archive.tallies import COLUMNS
@@ -67,7 +68,7 @@ def _card_faults(tx: Transaction, tenant: int, rows: list[tuple[Any, ...]]) -> I
         return set(Query(query.where(holds(table.c.tenant == TENANT))).run(tx, tenant))
 
     wrong |= {card[0] for card in stored(cards, *Card._fields) ^ set(filing.cards)}
-    keys = stored(field_keys, "tenant", "unit_id", "field", "key", "is_least")
+    keys = stored(field_keys, *KEY_COLUMNS)
     wrong |= {key[1] for key in keys ^ set(filing.keys)}
     message = "What search reads of this unit does not follow from its description."
     return (Finding(_CODE, message, unit_id=unit_id) for unit_id in sorted(wrong))

@@ -53,14 +53,24 @@ def deposit(
         if (settled := _settled(tx, tenant, header.ingest_id)) is not None:
             return settled
         transfer = Transfer(tx, tenant, header.ingest_id, kind)
-        for request in requests:
-            if request.HasField("trailer"):
-                answer = _Deposit(transfer, request.trailer, levels).run()
-                if not answer.accepted:
-                    tx.rollback()
-                return answer
-            transfer.receive(request.batch)
-        raise invalid("trailer", "The deposit ended without its trailer.")
+        trailer = pb.DepositTrailer()
+        transfer.receive(_batches(requests, trailer))
+        answer = _Deposit(transfer, trailer, levels).run()
+        if not answer.accepted:
+            tx.rollback()
+        return answer
+
+
+def _batches(
+    requests: Iterator[pb.DepositRequest], trailer: pb.DepositTrailer
+) -> Iterator[pb.DepositBatch]:
+    """Those that come before the trailer, which is then filled in."""
+    for request in requests:
+        if request.HasField("trailer"):
+            trailer.CopyFrom(request.trailer)
+            return
+        yield request.batch
+    raise invalid("trailer", "The deposit ended without its trailer.")
 
 
 def abort_deposit(tx: Transaction, tenant: int, ingest_id: str) -> pb.DepositResponse | None:

@@ -1,5 +1,6 @@
 """A transfer as it arrives: descriptions go to the database at once, and its shape stays here."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ import orjson
 from chartrier.internal.v1 import deposit_pb2 as pb
 from chartrier.retention.management import UnitKind
 from chartrier.runtime.database.connections import Transaction, copy_rows
+from chartrier.runtime.database.runs import write_behind
 from chartrier.runtime.messages.findings import Finding, Findings
 from chartrier.seda.description import title_of
 
@@ -51,15 +53,21 @@ class Transfer:
         self._texts: dict[bytes, str] = {}
         self._only_parent: dict[str, tuple[str]] = {}
 
-    def receive(self, batch: pb.DepositBatch) -> None:
+    def receive(self, batches: Iterable[pb.DepositBatch]) -> None:
         """Descriptions depend on nothing stored, so they are written before any lock is taken."""
-        if not batch.units:
+        write_behind(map(self._read, batches), self._write)
+
+    def _write(self, described: tuple[list[tuple[Any, ...]], Filing]) -> None:
+        rows, filing = described
+        if not rows:
             # Even an empty batch says that ingest lives, and an idle transaction would be ended.
             self.tx.execute("SELECT")
-        filing = Filing(self.tenant)
-        rows = (self._take(unit, filing) for unit in batch.units)
         copy_rows(self.tx, "descriptions (tenant, unit_id, title, content, extras)", rows)
         filing.write(self.tx)
+
+    def _read(self, batch: pb.DepositBatch) -> tuple[list[tuple[Any, ...]], Filing]:
+        filing = Filing(self.tenant)
+        rows = [self._take(unit, filing) for unit in batch.units]
         for link in batch.links:
             self.link(link.parent_id, link.child_id)
         for placeholder in batch.placeholders:
@@ -67,6 +75,7 @@ class Transfer:
             self.placeholders[placeholder.id].CopyFrom(placeholder)
         self.groups.update((group.id, group.extras_json.decode() or None) for group in batch.groups)
         self.objects += (NewObject(o.group_id, o.SerializeToString()) for o in batch.objects)
+        return rows, filing
 
     def _take(self, unit: pb.NewUnit, filing: Filing) -> tuple[Any, ...]:
         """Notes the unit, and returns the row of its description."""

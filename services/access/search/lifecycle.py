@@ -4,13 +4,17 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import orjson
+import sqlalchemy as sa
 
 from chartrier.runtime.database.connections import Transaction, copy_rows
+from chartrier.runtime.database.queries import look_up
 from chartrier.runtime.messages.paging import Page
 from chartrier.v1.access_pb2 import ListUnitEventsRequest, ListUnitEventsResponse
 from chartrier.v1.unit_pb2 import UnitEvent, UnitEventType
 
+from ..archive.graph import among
 from ..archive.structs import struct_of
+from ..tables import deposits, unit_events, units
 from .objects import objects_of
 from .pages import fitting
 from .view import View
@@ -38,24 +42,17 @@ def list_events(view: View, request: ListUnitEventsRequest) -> ListUnitEventsRes
     objects = [f"{each.usage}_{each.version}" for each in objects_of(view, [unit_id])]
     after_id = page.after(int)
     # The first event is read from the deposit, which spares a row for each unit ingested.
-    rows = view.tx.execute(
-        """SELECT * FROM (
-               SELECT 0::bigint AS id, ingest_id, 'INGESTED', time, NULL::jsonb, NULL::jsonb
-               FROM units u JOIN deposits USING (tenant, ingest_id)
-               WHERE tenant = %(tenant)s AND u.id = %(unit)s
-               UNION ALL
-               SELECT id, operation_id, type, time, before, after FROM unit_events
-               WHERE tenant = %(tenant)s AND unit_id = %(unit)s
-               AND (type <> 'OBJECTS_ADDED' OR after->'Objects' ?| %(objects)s::text[])) events
-           WHERE id > %(after)s ORDER BY id LIMIT %(limit)s""",
-        {
-            "tenant": view.tenant,
-            "unit": unit_id,
-            "objects": objects,
-            "after": -1 if after_id is None else after_id,
-            "limit": page.limit,
-        },
-    ).fetchall()
+    event, is_it = unit_events.c, among([unit_id])
+    time = look_up(deposits, deposits.c.time, deposits.c.ingest_id == units.c.ingest_id)
+    names = ("id", "operation_id", "type", "time", "before", "after")
+    values = (sa.literal(0), units.c.ingest_id, sa.literal("INGESTED"), time, sa.null(), sa.null())
+    first = sa.select(*(value.label(name) for name, value in zip(names, values, strict=True)))
+    later = sa.select(*event[names]).where(
+        event.tenant == units.c.tenant, event.unit_id == units.c.id, view.shows_event()
+    )
+    every = sa.union_all(first.where(is_it), later.where(is_it)).subquery()
+    query = sa.select(every).where(every.c.id > (-1 if after_id is None else after_id))
+    rows = view.run(query.order_by(every.c.id).limit(page.limit)).fetchall()
     events = fitting(
         UnitEvent(
             operation_id=operation_id,

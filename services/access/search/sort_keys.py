@@ -16,7 +16,7 @@ from ..archive.field_keys import FIELD_NUMBERS, KEY_LENGTH
 from ..archive.rows import of_card, of_description, of_policy
 from ..tables import cards, field_keys, policies, units
 from .conditions.documents import content_field
-from .conditions.field_types import scale_of
+from .conditions.field_types import names_a_date, scale_of
 from .conditions.leaves import TEXT, Field
 from .conditions.scales import DATES, IN_UTC, NUMBERS, STORED_NUMBER
 from .criteria import Stretch
@@ -127,15 +127,15 @@ def _indexed(number: int) -> Key:
 
 
 def _least_value(field: Field) -> Iterator[Key]:
-    """An extension has no type, so its numbers come first and its texts after."""
+    """An extension has no type, so unless it is named as a date, its numbers come first."""
 
     def least(value: Value, shape: Any) -> Key:
         return Key(of_description(field.over_texts(sa.func.min(value)).scalar_subquery()), shape)
 
-    scale = scale_of(field.kind)
+    scale = DATES if not field.kind and names_a_date(field.names[-1]) else scale_of(field.kind)
     if scale is DATES:
         yield least(sa.cast(sa.func.lower(IN_UTC), sa.Text).collate("C"), str)
-    if scale is NUMBERS or field.kind is None:
+    if scale is NUMBERS or not (scale or field.kind):
         yield least(sa.func.lower(STORED_NUMBER, type_=sa.Numeric), Decimal)
     if scale is None:
         yield least(_folded(sa.func.left(TEXT, KEY_LENGTH)), str)

@@ -1,16 +1,16 @@
 """What a unit comes with only on request."""
 
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 import sqlalchemy as sa
 
 from chartrier.errors import invalid
-from chartrier.runtime.database.queries import for_each, found_by, ids, in_tenant
+from chartrier.runtime.database.queries import array_of, for_each, in_tenant
 from chartrier.v1 import unit_pb2 as pb
 
 from ..archive.graph import PARENTS, among, ancestors
 from ..tables import analyses, unit_events, units
+from .conditions.histories import events_shown
 from .verdicts import recorded_verdicts, verdicts_shown
 from .view import View
 
@@ -55,12 +55,8 @@ def _add_verdicts(view: View, found: Units) -> None:
 
 
 def _add_operations(view: View, found: Units) -> None:
-    event = unit_events.c
-    events = in_tenant(unit_events, event.unit_id, event.operation_id)
-    later = defaultdict(list)
-    for unit_id, operation_id in view.run(
-        events.where(found_by(event.unit_id, ids(found.keys()))).order_by(event.id)
+    events = events_shown(view).add_columns(unit_events.c.operation_id).order_by(unit_events.c.id)
+    for unit_id, later in view.run(
+        sa.select(units.c.id, array_of(events)).where(among(found.keys()))
     ):
-        later[unit_id].append(operation_id)
-    for unit_id, unit in found.items():
-        unit.operation_ids.extend(dict.fromkeys([unit.ingest_id, *later[unit_id]]))
+        found[unit_id].operation_ids.extend(dict.fromkeys([found[unit_id].ingest_id, *later]))

@@ -37,7 +37,7 @@ from ..archive.graph import among
 from ..archive.policies import END_COLUMNS
 from ..archive.published import Published
 from ..archive.rows import of_policy
-from ..tables import object_groups, objects, policies, units
+from ..tables import object_groups, objects, policies, unit_events, units
 from .criteria import Criterion, Rank, all_of, lead_on, on_policy, on_unit, unless
 from .places import rootless, under
 
@@ -114,6 +114,23 @@ class View:
         if not self.contract.every_usage:
             tests.append(one_of(objects.c.usage, texts(self.contract.usages)))
         return holds(sa.and_(sa.true(), *tests))
+
+    @property
+    def hides_objects(self) -> bool:
+        terms = self.contract
+        return self.hides_units or bool(terms.object_categories) or not terms.every_usage
+
+    def shows_event(self) -> Test:
+        """On a row of `unit_events`, and on its unit's. Hidden objects are added unseen."""
+        if not self.hides_objects:
+            return sa.true()
+        name = sa.func.concat(objects.c.usage, "_", objects.c.version)
+        added = in_tenant(objects).where(
+            objects.c.group_id == units.c.group_id,
+            unit_events.c.after["Objects"].has_key(name),
+            self.shows_object(),
+        )
+        return (unit_events.c.type != "OBJECTS_ADDED") | any_row(added)
 
     def shows_register_of(self, agency: Value) -> Test:
         """Totals would count what a finer filter hides."""

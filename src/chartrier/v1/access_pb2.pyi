@@ -110,9 +110,11 @@ class SearchUnitsRequest(_message.Message):
     a field. Units with no value come last either way, and ties follow `id` in the direction of the
     last key. By default units come by `id`, the order in which they were ingested.
 
-    A field sorts by its least value: as a date or a number if it is one, else as text, blind to
-    accents and case but for an identifier. `relevance` puts first the units that have more of the
-    selection's words, and then those in which the searched texts are shorter.
+    A field sorts by its least value: a date by its first moment, a number as such, and a text by its
+    first 100 characters, blind to accents and case but for an identifier. An extension is a date if
+    its name has "Date"; in any other, numbers come before texts. `Title` is as `title`, and `kind`
+    goes by its name. `relevance` needs words to look for. It puts first the units that have more of
+    them, and then those in which the searched texts have fewer words.
     """
     with_total: _builtins.bool
     """Counting a large selection costs more than its first page."""

@@ -101,7 +101,7 @@ class Selection(_message.Message):
     text: _builtins.str
     """Words of the description, all required, whatever their accents, case or French ending.
     "Quoted words" must follow each other in one text, `or` offers a choice, and -word excludes.
-    A number finds its ordinal: "17" finds "17e".
+    A number finds its ordinal: "17" finds "17e". Only `Words` finds the parts of a compound.
     """
     @_builtins.property
     def unit_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]: ...
@@ -327,7 +327,9 @@ class Relatives(_message.Message):
     max_depth: _builtins.int
     """The most links to follow, by the shortest path; zero for no limit."""
     @_builtins.property
-    def of(self) -> Global___Condition: ...
+    def of(self) -> Global___Condition:
+        """If it holds for more than 100,000 units, the call fails with PAST_LIMIT."""
+
     def __init__(
         self,
         *,

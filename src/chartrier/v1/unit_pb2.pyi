@@ -465,6 +465,7 @@ class ObjectGroup(_message.Message):
     OBJECTS_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     originating_agency: _builtins.str
+    """These two are empty if the contract hides units, and shows none of the objects."""
     ingest_id: _builtins.str
     @_builtins.property
     def unit_ids(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:

@@ -15,6 +15,7 @@ from chartrier.retention.rules import CATEGORIES, Category
 from chartrier.runtime.database.queries import Select, Test, Value, any_row, in_tenant
 from chartrier.seda.description import shape_at
 from chartrier.seda.grammar import Shape
+from chartrier.seda.usages import USAGES
 from chartrier.seda.values import KINDS, Kind, never
 
 from ...tables import descriptions, objects, units
@@ -36,12 +37,13 @@ _HOLD_FIELDS = {
     "PreventRearrangement": _BOOLEAN,
 }
 _OBJECT_COLUMNS = {
-    **dict.fromkeys(("id", "group_id", "usage", "digest", "format_id", "mime_type"), _TOKEN),
+    **dict.fromkeys(("id", "group_id", "digest", "format_id", "mime_type"), _TOKEN),
     "filename": _TOKEN,
     "ingest_id": _TOKEN,
     "version": _NUMBER,
     "size": _NUMBER,
     "physical": _BOOLEAN,
+    "usage": Kind("usage", USAGES.__contains__, f"Use {', '.join(USAGES)}.", never),
 }
 
 

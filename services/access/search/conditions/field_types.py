@@ -5,12 +5,14 @@ from collections.abc import Mapping
 
 from chartrier.errors import invalid
 from chartrier.seda.faults import shortened
+from chartrier.seda.usages import USAGES
 from chartrier.seda.values import DATE_KINDS, Kind
 from chartrier.seda.vocabulary import CHOICES
 from chartrier.v1 import selection_pb2 as pb
 
 from .scales import DATES, NUMBERS, Scale
 
+_OTHER_CHOICES = {"usage": tuple(USAGES), "truth": ("true", "false")}
 _TEXT_KINDS = ("string", "token")
 _SCALES = {"integer": NUMBERS, **dict.fromkeys(DATE_KINDS, DATES)}
 _TYPES = {pb.VALUE_TYPE_TEXT: None, pb.VALUE_TYPE_NUMBER: NUMBERS, pb.VALUE_TYPE_DATE: DATES}
@@ -21,11 +23,15 @@ _LIKE_A_DATE = re.compile(
 )
 _LIKE_A_NUMBER = re.compile(r"[+-]?\d+([,\s]\d+)+")
 # The end of one of these completes whatever starts a date, a number, a language or an id.
-_SAMPLES = ("2001-01-01T00:00:00+01:00", "2010-10-10T10:10:10", "a")
+_SAMPLES = ("2001-01-01T00:00:00+01:00", "2010-10-10T10:10:10", "2001-01-01", "2010-10-10", "a")
 
 
 def scale_of(kind: Kind | None) -> Scale | None:
     return _SCALES.get(kind.name) if kind else None
+
+
+def names_a_date(name: str) -> bool:
+    return bool(_NAMES_A_DATE.search(name.rpartition("}")[2]))
 
 
 def checked_value(kind: Kind | None, text: str, field: str) -> str:
@@ -42,7 +48,7 @@ def require_prefix(kind: Kind | None, prefix: str, field: str) -> None:
     if not prefix:
         raise invalid(field, "It is empty. For any value, use `exists`.")
     if kind:
-        samples = CHOICES.get(kind.name, _SAMPLES)
+        samples = {**CHOICES, **_OTHER_CHOICES}.get(kind.name, _SAMPLES)
         endings = (sample[start:] for sample in samples for start in range(len(sample) + 1))
         if prefix[0].isspace() or not any(kind.accepts(prefix + each) for each in endings):
             cause = f'No value of this field starts with "{shortened(prefix)}".'
@@ -76,7 +82,7 @@ def _implied_scale(kind: Kind | None, name: str, bounds: Mapping[str, str]) -> S
             for field, text in bounds.items():
                 checked_value(kind, text, field)
         return scale
-    if _NAMES_A_DATE.search(name.rpartition("}")[2]):
+    if names_a_date(name):
         return DATES
     texts = bounds.values()
     if all(map(NUMBERS.span_of, texts)):

@@ -9,6 +9,7 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from chartrier.errors import not_found
 from chartrier.runtime.database.queries import (
     TENANT,
+    Select,
     Test,
     any_row,
     for_each,
@@ -83,17 +84,23 @@ def require_ingests(view: View, ingest_ids: Collection[str], place: str) -> None
         raise not_found(message, place)
 
 
-def changed_by(operation_ids: Collection[str]) -> Criterion:
-    events = rows_of(unit_events, unit_events.c.unit_id).where(
-        one_of(unit_events.c.operation_id, texts(operation_ids)),
-        holds(unit_events.c.tenant == TENANT),
+def changed_by(view: View, operation_ids: Collection[str]) -> Criterion:
+    is_theirs = one_of(unit_events.c.operation_id, texts(operation_ids))
+    touched = rows_of(unit_events, unit_events.c.unit_id).where(
+        is_theirs, holds(unit_events.c.tenant == TENANT)
     )
-    return any_of([ingested_by(operation_ids), listed_by(events)])
+    lead = Lead(Rank.STREAM, touched, is_exact=not view.hides_objects)
+    has_event = any_row(events_shown(view).where(holds(is_theirs)))
+    return any_of([ingested_by(operation_ids), on_unit(has_event, lead)])
 
 
-def changed(times: Bounds) -> Criterion:
-    events = in_tenant(unit_events, sa.func.count()).where(unit_events.c.unit_id == units.c.id)
-    return on_unit(times.holding(events.scalar_subquery()))
+def changed(view: View, times: Bounds) -> Criterion:
+    return on_unit(times.holding(events_shown(view).add_columns(sa.func.count()).scalar_subquery()))
+
+
+def events_shown(view: View) -> Select:
+    """Those of a row of `units`."""
+    return in_tenant(unit_events).where(unit_events.c.unit_id == units.c.id, view.shows_event())
 
 
 def analysis_number(view: View, analysis_id: str, place: str) -> int:

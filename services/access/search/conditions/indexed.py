@@ -99,7 +99,7 @@ def _shifted(moment: datetime | None, by: timedelta) -> str | None:
 
 
 def _between(low: str | None, high: str | None) -> Test:
-    return sa.and_(_KEY >= (low or ""), _KEY <= ("~" if high is None else high))
+    return sa.and_((low or "") <= _KEY, ("~" if high is None else high) >= _KEY)
 
 
 def _by_words(tenant: int, test: ValueTest) -> Lead | None:

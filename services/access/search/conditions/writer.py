@@ -105,7 +105,7 @@ class ConditionWriter:
             case "depth":
                 return on_unit(bounds_on(COUNTS, value, place).holding(units.c.depth))
             case "changes":
-                return histories.changed(bounds_on(COUNTS, value, place))
+                return histories.changed(view, bounds_on(COUNTS, value, place))
 
     def _count(self, depth: int) -> None:
         self._written += 1
@@ -137,9 +137,9 @@ class ConditionWriter:
 
     def _operations(self, given: Sequence[str], place: str) -> Criterion:
         for each in given if _is_negated(place) else ():
-            if not Selected(self._view, histories.changed_by([each])).exists():
+            if not Selected(self._view, histories.changed_by(self._view, [each])).exists():
                 raise not_found(f'No operation "{each}" has created or changed a unit.', place)
-        return histories.changed_by(set(given))
+        return histories.changed_by(self._view, set(given))
 
     def _relatives(self, given: pb.Relatives, is_below: bool, place: str, depth: int) -> Criterion:
         view = self._view
