@@ -33,6 +33,7 @@ Headers = Mapping[str, str]
 _EVERYTHING = Grant(
     tenants="all", roles=list(get_args(RoleName)), without_contract=True, ingest_contracts="all"
 )
+_NO_RIGHTS = User()
 _LOCAL_USER = User(grants=[_EVERYTHING], platform_operator=True)
 
 
@@ -106,7 +107,7 @@ class Doorkeeper:
         if self.grants is None:
             secret = headers.get(SECRET_HEADER, "")
             if self._secret and hmac.compare_digest(secret.encode(), self._secret.encode()):
-                return Caller(headers.get(SERVICE_HEADER, ""), User(), is_service=True)
+                return Caller(headers.get(SERVICE_HEADER, ""), _NO_RIGHTS, is_service=True)
             return Caller(user or "local", _LOCAL_USER)
         proven: Mapping[str, Any] = context.auth_context()
         (certificate,) = proven["x509_pem_cert"]

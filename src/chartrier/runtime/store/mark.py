@@ -2,6 +2,8 @@
 
 import json
 from contextlib import suppress
+from functools import lru_cache
+from io import FileIO
 from typing import NamedTuple
 
 from obstore.exceptions import GenericError
@@ -19,6 +21,12 @@ class Mark(NamedTuple):
     """Changes at each adoption."""
 
 
+@lru_cache(maxsize=1)
+def _mark_in(text: bytes) -> Mark:
+    fields = json.loads(text)
+    return Mark(str(fields["store"]), str(fields["holder"]))
+
+
 class Marks:
     """The files under `mark/`, which are all that the store holds beside its tenants' folders."""
 
@@ -29,8 +37,7 @@ class Marks:
         if (text := self._read(_KEY)) is None:
             return None
         try:
-            fields = json.loads(text)
-            return Mark(str(fields["store"]), str(fields["holder"]))
+            return _mark_in(text)
         except (ValueError, TypeError, KeyError):
             raise self.wrong(f"has a {_KEY} that cannot be read") from None
 
@@ -66,8 +73,8 @@ class Marks:
     def _read(self, key: str) -> bytes | None:
         if self.store.folder:
             # Every check of the store comes here, and the library would hand over to its threads.
-            with suppress(OSError), (self.store.folder / key).open("rb", buffering=0) as file:
-                return file.read()
+            with suppress(OSError), FileIO(f"{self.store.folder}/{key}") as file:
+                return file.readall()
         try:
             return b"".join(self.store.read(key))
         except FileNotFoundError:
