@@ -88,9 +88,13 @@ class History:
         state, outcome, step = self._column("state, outcome, step")
         if step == "waiting for changes":
             self.records.backlog.release()
-        if state == "PAUSED" and outcome != "FATAL" and not self._busy.locked():
-            self._contend()
-            self._ask("Resume")
+        if state == "PAUSED" and outcome != "FATAL" and self._busy.acquire(blocking=False):
+            # A call that is still on its way must not set off a restore or a kill meanwhile.
+            try:
+                self._contend()
+                self._ask("Resume")
+            finally:
+                self._busy.release()
         assert outcome != "FATAL"
         return (state == "COMPLETED" or self._failures) and not self._busy.locked()
 
