@@ -181,7 +181,8 @@ def _criterion(tenant: int, match: Match) -> Criterion:
 
 
 def _line(path: str, language: str | None, *, parts: bool) -> Value:
-    line = _part(_part(cards.c.stems, layout.field_token(path, parts=parts), 2), layout.FIELD, 1)
+    onwards = _part(cards.c.stems, layout.field_token(path, parts=parts), 2)
+    line = _part(_part(onwards, layout.FIELD, 1), layout.SECOND_LINES, 1)
     if language:
         line = _part(line, layout.language_token(language), 2)
     return line if language is None else _part(line, layout.LANGUAGE, 1)
