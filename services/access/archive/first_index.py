@@ -14,6 +14,8 @@ from .families import FamilyMaker
 from .graph import PARENTS, among
 from .rows import of_description
 
+BATCH_SIZE = 10_000
+
 
 def index_units(tx: Transaction, tenant: int, unit_ids: Sequence[str]) -> None:
     """Each parent has been through here already, or comes earlier in the list."""

@@ -4,12 +4,10 @@ from alembic import op
 
 from chartrier.runtime.database.connections import Transaction, one
 from chartrier.runtime.database.schema import Progress
-from chartrier.services.access.archive.first_index import index_units  # type: ignore[import-not-found]
+from chartrier.services.access.archive import first_index  # type: ignore[import-not-found]
 
 revision = "access_0003"
 down_revision = "access_0002"
-
-_BATCH_SIZE = 10_000
 
 
 def fill(tx: Transaction) -> Progress | None:
@@ -23,9 +21,9 @@ def fill(tx: Transaction) -> Progress | None:
                AND tenant = (SELECT tenant FROM units_to_index WHERE position = %(first)s)
                RETURNING *)
            SELECT tenant, id FROM taken ORDER BY position""",
-        {"first": first, "more": _BATCH_SIZE - 1},
+        {"first": first, "more": first_index.BATCH_SIZE - 1},
     ).fetchall()
-    index_units(tx, batch[0][0], [unit_id for _, unit_id in batch])
+    first_index.index_units(tx, batch[0][0], [unit_id for _, unit_id in batch])
     return Progress("units indexed for search", first - 1 + len(batch), last)
 
 

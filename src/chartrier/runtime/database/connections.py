@@ -83,7 +83,7 @@ class Database:
             max_size=settings.database_connections,
             # One plan cannot suit a list of one id and a list of a hundred thousand.
             kwargs={"prepare_threshold": None},
-            configure=_configure,
+            configure=configure,
             timeout=10,
             # The pool's own back-off grows without bound; giving up lets the next call try at once.
             reconnect_timeout=3,
@@ -112,7 +112,7 @@ class Database:
         self._pool.close()
 
 
-def _configure(connection: Transaction) -> None:
+def configure(connection: Transaction) -> None:
     connection.adapters.register_loader("uuid", TextLoader)
     set_json_loads(orjson.loads, connection)
     set_json_dumps(orjson.dumps, connection)

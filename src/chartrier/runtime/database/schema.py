@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import psycopg
 
-from chartrier.runtime.database.connections import Transaction, conninfo, one
+from chartrier.runtime.database.connections import Transaction, configure, conninfo, one
 from chartrier.runtime.settings import DatabaseSettings
 
 if TYPE_CHECKING:
@@ -73,19 +73,19 @@ class Schema:
         """Whether there was anything to do."""
         if self._is_current():
             return False
-        while progress := self._advance():
+        while isinstance(progress := self._advance(), Progress):
             report(progress)
-        return True
+        return progress
 
-    def _advance(self) -> Progress | None:
-        """As far as one transaction goes. None once the schema is current."""
+    def _advance(self) -> Progress | bool:
+        """As far as one transaction goes. At the end, whether it was this one that got there."""
         from alembic import command
         from alembic.script import ScriptDirectory
 
         with self.alembic() as config:
             tx = config.attributes["connection"].connection.driver_connection
             if not (pending := self._pending(tx)):
-                return None
+                return False
             # A role that owns only its schema may not even ask to create it.
             if not one(tx.execute("SELECT to_regnamespace(%s)", [self.name]))[0]:
                 tx.execute(f"CREATE SCHEMA {self.name}")
@@ -96,7 +96,7 @@ class Schema:
                     return Progress(*progress)
                 command.upgrade(config, revision)
             tx.execute(_SAMPLE_ONLY_KEYS)
-        return None
+        return True
 
     def require_current(self) -> None:
         if not self._is_current():
@@ -110,7 +110,7 @@ class Schema:
 
         engine = sa.create_engine(
             "postgresql+psycopg://",
-            creator=lambda: psycopg.connect(self._conninfo),
+            creator=self._connect,
             poolclass=sa.NullPool,
         )
         with self._explaining_failures(), engine.begin() as connection:
@@ -121,6 +121,10 @@ class Schema:
             config.set_main_option("version_locations", locations.replace("%", "%%"))
             config.set_main_option("path_separator", "os")
             yield config
+
+    def _connect(self) -> Transaction:
+        configure(connection := psycopg.connect(self._conninfo))
+        return connection
 
     @contextmanager
     def _explaining_failures(self) -> Iterator[None]:
