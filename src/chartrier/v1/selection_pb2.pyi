@@ -173,7 +173,7 @@ Global___Subtree: _TypeAlias = Subtree  # noqa: Y015
 class Condition(_message.Message):
     """Conditions nest 16 deep at most, and a selection holds 200 at most.
 
-    A condition that names a unit, an ingest or an agency that does not exist, or that the access
+    A condition that names a unit, an operation or an agency that does not exist, or that the access
     contract hides, holds for no unit. Under `none_of` it would spare none, so there it is an error.
     """
 
@@ -239,11 +239,11 @@ class Condition(_message.Message):
 
     @_builtins.property
     def ingest_ids(self) -> Global___Values:
-        """One of these ingest operations created the unit."""
+        """One of these ingest operations created the unit. 1,000 at most."""
 
     @_builtins.property
     def operation_ids(self) -> Global___Values:
-        """One of these operations created the unit or is in its lifecycle."""
+        """One of these operations created the unit or is in its lifecycle. 1,000 at most."""
 
     @_builtins.property
     def below(self) -> Global___Relatives:
@@ -448,6 +448,7 @@ class FieldCondition(_message.Message):
     language: _builtins.str
     """Only the values whose `xml:lang` is this one, in any case; if empty, those that have none."""
     equals: _builtins.str
+    """A date or a number is found in any spelling. In an extension, a day is found with any zone."""
     exists: _builtins.bool
     prefix: _builtins.str
     wildcard: _builtins.str
