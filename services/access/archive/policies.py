@@ -34,6 +34,7 @@ DERIVED_COLUMNS = ", ".join(
 RUN_SIZE = 10_000
 """So many units get their policies while as many are being written."""
 _MEMO_SIZE = 20_000
+_FEW = 50
 _KINDS = {kind.value: kind for kind in UnitKind}
 
 PolicyRow = tuple[Any, ...]
@@ -67,9 +68,11 @@ def array_text(texts: frozenset[str]) -> str:
 
 
 def read_policies(tx: Transaction, tenant: int, ids: Iterable[str]) -> dict[str, Policy]:
+    if not (wanted := set(ids)):
+        return {}
     rows = tx.execute(
         f"SELECT id, text FROM policies WHERE tenant = %s AND id = {ANY_ID}",
-        [tenant, uuid_array(set(ids))],
+        [tenant, uuid_array(wanted)],
     )
     return {stored_id: policy_from_text(text) for stored_id, text in rows}
 
@@ -108,6 +111,7 @@ class PolicyMaker:
         self.of_parents = read_policies(tx, tenant, (each for each, _ in stored.values()))
         self._memo: dict[tuple[Any, ...], str] = {}
         self._rows: dict[str, PolicyRow] = {}
+        self._few: list[PolicyRow] = []
         self._is_spooling = False
 
     def policy_and_depth(
@@ -158,7 +162,12 @@ class PolicyMaker:
         return rows.values()
 
     def spool(self, rows: Collection[PolicyRow]) -> None:
-        if rows and not self._is_spooling:
+        """A few wait in memory: a table would cost more than all the rest of a small transfer."""
+        if not self._is_spooling:
+            self._few += rows
+            if len(self._few) <= _FEW:
+                return
+            rows, self._few = self._few, []
             self._tx.execute("CREATE TEMPORARY TABLE new_policies (LIKE policies) ON COMMIT DROP")
             self._is_spooling = True
         copy_rows(self._tx, f"new_policies (tenant, id, text, {DERIVED_COLUMNS})", rows)
@@ -168,6 +177,14 @@ class PolicyMaker:
 
         A deposit calls this once, or two that share new policies would deadlock.
         """
+        if rows := sorted(self._few, key=lambda row: row[1]):
+            marks = f"({', '.join(['%s'] * len(rows[0]))})"
+            self._tx.execute(
+                f"""INSERT INTO policies (tenant, id, text, {DERIVED_COLUMNS})
+                    VALUES {", ".join([marks] * len(rows))} ON CONFLICT DO NOTHING""",
+                [value for row in rows for value in row],
+            )
+            self._few = []
         if self._is_spooling:
             added = self._tx.execute(
                 """INSERT INTO policies SELECT * FROM new_policies ORDER BY id

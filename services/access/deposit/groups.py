@@ -38,6 +38,8 @@ class Groups:
             for placeholder in transfer.placeholders.values()
             if placeholder.group_id and placeholder.id in targets
         }
+        if not (adding or transfer.shared_groups):
+            return
         shared = self._reach.groups(transfer.shared_groups.values())
         named = [*adding.values(), *shared]
         # Locked, so that two deposits that add to one group number their versions in turn.

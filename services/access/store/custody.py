@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 from chartrier.runtime.database.connections import Database, Transaction
 from chartrier.runtime.operations.custody import require_held
+from chartrier.runtime.statements import statements
 from chartrier.runtime.store.mark import Mark, Marks
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION, CUSTODY_CLAIMED, CUSTODY_HELD, Store
 
 from ..settings import AccessSettings
-from .tenure import Server, Tenure, new_token
+from .tenure import Server, Tenure, lock_tenure, new_token
 from .witness import Witnesses
 
 GENERATION, CLAIM = "generation", "claim"
@@ -123,13 +124,14 @@ class Custody:
             return view
 
     def _read(self) -> tuple[Tenure, Server]:
-        with self._database.transaction() as tx:
-            return _present(Tenure.read(tx)), Server.of(tx)
+        with statements(self._database) as tx:
+            return Tenure.with_server(tx)
 
     @contextmanager
     def _alone(self) -> Iterator[tuple[Transaction, _View]]:
         with self._database.transaction() as tx:
-            yield tx, self._compare(_present(Tenure.take(tx)), Server.of(tx))
+            lock_tenure(tx)
+            yield tx, self._compare(*Tenure.with_server(tx))
 
     def _compare(self, tenure: Tenure, server: Server) -> _View:
         mark = self.marks.require(tenure.store_id)
@@ -154,8 +156,3 @@ class Custody:
         if generation not in (tenure.generation, *tenure.unconfirmed):
             return "This database is out of step with its object store: one of them is a copy."
         return ""
-
-
-def _present(tenure: Tenure | None) -> Tenure:
-    assert tenure is not None, "a replica ties the database to its store before it serves"
-    return tenure
