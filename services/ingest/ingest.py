@@ -8,10 +8,10 @@ write and which every later attempt obeys.
 from chartrier.internal.v1 import deposit_pb2 as pb
 from chartrier.internal.v1.deposit_pb2_grpc import DepositServiceStub
 from chartrier.internal.v1.upload_pb2 import Upload
+from chartrier.runtime.database.statements import statements
 from chartrier.runtime.messages.findings import Finding, Findings, Severity
 from chartrier.runtime.operations.work import Refused, Superseded, Work
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.statements import statements
 
 from .examination import Examination
 from .leftovers import Leftovers

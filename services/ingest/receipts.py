@@ -10,8 +10,8 @@ from psycopg.types.json import Jsonb
 
 from chartrier.internal.v1.deposit_pb2 import DepositResponse
 from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.database.statements import prepared, statements
 from chartrier.runtime.messages.findings import Finding, Findings
-from chartrier.runtime.statements import prepared, statements
 from chartrier.seda.records import Header
 from chartrier.seda.vocabulary import Version
 from chartrier.v1.operation_pb2 import Operation

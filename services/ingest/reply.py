@@ -8,8 +8,8 @@ import orjson
 from chartrier.errors import wrong_state
 from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Database
+from chartrier.runtime.database.statements import statements
 from chartrier.runtime.operations.servicer import find_operation
-from chartrier.runtime.statements import statements
 from chartrier.runtime.store.objects import CHUNK_SIZE
 from chartrier.seda.reply import Event, StoredObject, StoredUnit, write_transfer_reply
 from chartrier.v1 import operation_pb2 as pb

@@ -11,9 +11,9 @@ from chartrier.ids import new_operation_id
 from chartrier.internal.v1.upload_pb2 import Upload
 from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.database.statements import prepared, statements
 from chartrier.runtime.operations.custody import ask_access, require_held
 from chartrier.runtime.service import Runtime
-from chartrier.runtime.statements import prepared, statements
 from chartrier.runtime.store.folders import remove_folder
 from chartrier.v1.ingest_pb2 import TRANSFER_KIND_SIP, IngestHeader
 from chartrier.v1.operation_pb2 import Operation

@@ -6,8 +6,8 @@ from typing import Any
 from chartrier.errors import invalid, not_found
 from chartrier.folding import fold
 from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.database.statements import prepared, statements
 from chartrier.runtime.messages.paging import ListRequest, Page
-from chartrier.runtime.statements import prepared, statements
 from chartrier.tabular.cells import tidy
 from chartrier.v1.tenant_pb2 import ApprovalMode, TenantSettings
 

@@ -4,8 +4,8 @@ import psycopg
 import pytest
 
 from chartrier.runtime.database.connections import Database
+from chartrier.runtime.database.statements import prepared, statements
 from chartrier.runtime.settings import DatabaseSettings
-from chartrier.runtime.statements import prepared, statements
 from tests.runtime.stage import new_database
 
 

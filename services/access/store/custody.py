@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.database.statements import statements
 from chartrier.runtime.operations.custody import require_held
-from chartrier.runtime.statements import statements
 from chartrier.runtime.store.mark import Mark, Marks
 from chartrier.v1.store_pb2 import CUSTODY_AWAITS_ADOPTION, CUSTODY_CLAIMED, CUSTODY_HELD, Store
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import NamedTuple, Self
 
 from chartrier.runtime.database.connections import Transaction, lock, one
-from chartrier.runtime.statements import prepared
+from chartrier.runtime.database.statements import prepared
 
 # A dump that is loaded anywhere, even over its own database, gets another cluster, database or
 # table. If only the data is loaded, the row still gets another writing transaction.

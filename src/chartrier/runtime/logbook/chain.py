@@ -7,9 +7,9 @@ from typing import Any
 import orjson
 
 from chartrier.runtime.database.connections import Transaction, lock, one
+from chartrier.runtime.database.statements import prepared
 from chartrier.runtime.logbook.entries import COLUMNS, digest_of, finding_rows, whole_report
 from chartrier.runtime.messages.findings import Finding
-from chartrier.runtime.statements import prepared
 from chartrier.v1.operation_pb2 import ChainHead
 
 _SEALED_COLUMNS = 13

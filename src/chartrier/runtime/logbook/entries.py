@@ -7,9 +7,9 @@ from typing import Any
 
 from chartrier.runtime.database.connections import Transaction, copy_rows
 from chartrier.runtime.database.runs import in_runs
+from chartrier.runtime.database.statements import prepared
 from chartrier.runtime.logbook import interventions
 from chartrier.runtime.messages.findings import Finding
-from chartrier.runtime.statements import prepared
 from chartrier.v1 import operation_pb2 as pb
 
 COLUMNS = """id, kind, state, outcome, caller, contract_id, request_id, dry_run, subjects, counts,

@@ -9,13 +9,13 @@ import structlog
 
 from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.database.statements import prepared, statements
 from chartrier.runtime.logbook import entries
 from chartrier.runtime.messages.findings import Finding
 from chartrier.runtime.operations.outages import note_outage, outage_of
 from chartrier.runtime.operations.registry import Operations
 from chartrier.runtime.operations.work import Draining, Paused, Procedure, Refused, Superseded, Work
 from chartrier.runtime.settings import Settings
-from chartrier.runtime.statements import prepared, statements
 from chartrier.runtime.telemetry import metrics, traces
 
 log = structlog.get_logger()

@@ -3,8 +3,8 @@
 from psycopg.types.json import Jsonb
 
 from chartrier.runtime.database.connections import Transaction, one
+from chartrier.runtime.database.statements import prepared
 from chartrier.runtime.logbook import entries
-from chartrier.runtime.statements import prepared
 from chartrier.v1.operation_pb2 import Operation
 
 TASK = "operation"

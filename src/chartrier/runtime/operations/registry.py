@@ -13,11 +13,11 @@ from chartrier.errors import CallError, invalid, wrong_state
 from chartrier.ids import new_operation_id
 from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Database, Transaction, one
+from chartrier.runtime.database.statements import prepared
 from chartrier.runtime.logbook import chain, entries
 from chartrier.runtime.messages.findings import Finding
 from chartrier.runtime.operations.jobs import add_job
 from chartrier.runtime.operations.work import Procedure
-from chartrier.runtime.statements import prepared
 from chartrier.runtime.telemetry import traces
 from chartrier.v1.error_pb2 import ErrorReason
 from chartrier.v1.operation_pb2 import Operation, OperationKind

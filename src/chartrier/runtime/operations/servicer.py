@@ -8,11 +8,11 @@ import grpc
 from chartrier.errors import not_found, wrong_state
 from chartrier.runtime.callers.calls import Call, current_call
 from chartrier.runtime.database.connections import Database, Transaction
+from chartrier.runtime.database.statements import statements
 from chartrier.runtime.logbook import chain, entries, interventions
 from chartrier.runtime.messages.findings import FINDINGS_KEPT
 from chartrier.runtime.messages.paging import Page
 from chartrier.runtime.operations.registry import Operations, kind_name
-from chartrier.runtime.statements import statements
 from chartrier.v1 import operation_pb2 as pb
 from chartrier.v1.operation_pb2_grpc import OperationServiceServicer
 from chartrier.v1.permission_pb2 import ROLE_ADMINISTER, ROLE_OPERATE, ROLE_READ

@@ -14,9 +14,9 @@ from psycopg_pool import PoolTimeout
 
 from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Database, Transaction, one
+from chartrier.runtime.database.statements import prepared, statements
 from chartrier.runtime.logbook import chain, entries
 from chartrier.runtime.messages.findings import Finding, Findings, Severity
-from chartrier.runtime.statements import prepared, statements
 from chartrier.v1.operation_pb2 import ReportEntry
 from chartrier.v1.permission_pb2 import Role
 
