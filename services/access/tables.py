@@ -108,6 +108,7 @@ cards = sa.Table(
     column("start_date", sa.Date, nullable=True),
     column("end_date", sa.Date, nullable=True),
     column("period", sa.Integer, nullable=True),
+    column("length", sa.Integer),
     column("level", sa.Text),
     column("ingest_id", sa.Text),
     column("sort_title", sa.Text),

@@ -13,7 +13,7 @@ from chartrier.seda.description import title_of
 from chartrier.seda.records import text_of
 
 from .field_keys import KEY_COLUMNS, KEY_LENGTH, KeyRow, keys_of
-from .stems import stems_of
+from .stems import length_of, stems_of
 
 PERIOD_CLASSES = range(12)
 """A period of class n lasts fewer than 4**n days."""
@@ -37,6 +37,8 @@ class Card(NamedTuple):
     period: int | None
     sort_title: str
     stems: str
+    length: int
+    """In words."""
 
     @property
     def facets(self) -> Facets:
@@ -62,7 +64,9 @@ def card_of(tenant: int, unit_id: str, ingest_id: str, content: Mapping[str, Any
         period = period_key((days.bit_length() + 1) // 2, first.toordinal())
     level, title = text_of(content.get("DescriptionLevel")), fold(title_of(content)[:KEY_LENGTH])
     stems = stems_of(tenant, content)
-    return Card(unit_id, tenant, ingest_id, level, first, last, period, title, stems)
+    return Card(
+        unit_id, tenant, ingest_id, level, first, last, period, title, stems, length_of(stems)
+    )
 
 
 def period_key(length_class: int, first_day: int) -> int:

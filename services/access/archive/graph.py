@@ -81,7 +81,8 @@ def _walk(starts: Units, source: Value, goal: Value, max_depth: int, with_starts
     if max_depth:
         further = further.add_columns(walk.c.steps + 1).where(walk.c.steps < max_depth)
     walk = walk.union(further)
-    return sa.select(walk.c.id).add_cte(walk, nest_here=True).correlate(None)
+    # In a subquery, since SQLAlchemy would lift the WITH out of the first member of a union.
+    return listed(sa.select(walk.c.id).add_cte(walk, nest_here=True))
 
 
 PARENTS: Value = sa.func.array_to_string(

@@ -70,6 +70,13 @@ def stems_of(tenant: int, content: Mapping[str, Any]) -> str:
     return text if len(text) <= _ALWAYS_FIT else " ".join(_fitting(text.split(" ")))
 
 
+def length_of(stems: str) -> int:
+    """In words, each of which comes once."""
+    lines = stems.partition(SECOND_LINES)[0]
+    marks = lines.count(VALUE_END) + lines.count(FIELD) + lines.count(LANGUAGE)
+    return lines.count(" ") - marks - 1
+
+
 def line_of(texts: list[str]) -> str:
     """Both lines of a field that has these values, without their names."""
     values = [("", text) for text in texts]

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from chartrier.ids import ID_BYTES, pack, split, unpack
 from chartrier.internal.v1 import disposal_pb2 as pb
 from chartrier.retention.rules import DATE_LIMIT
-from chartrier.runtime.database.queries import Query, Select, Value, apart, in_tenant
+from chartrier.runtime.database.queries import Query, Select, Value, apart, grouped, in_tenant
 from chartrier.runtime.messages.fields import day_of
 from chartrier.runtime.messages.retention import published_rule
 
@@ -39,7 +39,7 @@ def read_cases(view: View, request: pb.ReadCasesRequest) -> Iterator[pb.ReadCase
         chosen = select(view, request.selection).query(*columns)
     else:
         chosen = sa.select(*columns).where(among(unpack(request.packed_unit_ids)))
-    groups = chosen.group_by(units.c.policy_id)
+    groups = grouped(chosen, units.c.policy_id)
     if day := day_of(request.verdict_date, "verdict_date"):
         groups = _of_one_verdict(groups, day)
     group = groups.subquery()

@@ -1,4 +1,7 @@
-"""What a forecast needs: the units and objects of a selection, by the policies that they await."""
+"""What a forecast needs: the units and objects of a selection, by the policies that they await.
+
+One policy stands for all that have the same outlook, so elimination reads few.
+"""
 
 from collections.abc import Iterator
 from datetime import date
@@ -11,6 +14,7 @@ from chartrier.runtime.database.queries import (
     Select,
     Value,
     array_of,
+    grouped,
     in_tenant,
     look_up,
     one_of,
@@ -19,20 +23,18 @@ from chartrier.runtime.database.queries import (
 from chartrier.runtime.messages.fields import day_of
 
 from ..search.breakdowns import year_of
+from ..search.plans import Selected
 from ..search.selection import select
 from ..search.view import View
 from ..tables import object_groups, policies, units
 from .appraisal import in_runs, volume_of
-from .cases import basis_of, policy_of
+from .cases import any_id, basis_of, policy_of
 
 
 def read_volumes(view: View, request: pb.ReadVolumesRequest) -> Iterator[pb.ReadVolumesResponse]:
-    group_ids = sa.func.array_agg(units.c.group_id).filter(units.c.group_id.is_not(None))
-    columns = (units.c.policy_id, sa.func.count().label("units"), group_ids.label("group_ids"))
-    by_policy = select(view, request.selection).query(*columns).group_by(units.c.policy_id)
+    selected, day = select(view, request.selection), day_of(request.date, "date") or view.today
     yield pb.ReadVolumesResponse(basis=basis_of(view, 0))
-    classes = _classes(by_policy, day_of(request.date, "date") or view.today).cte()
-    part = sa.union_all(_of_units(classes), _of_objects(classes)).subquery()
+    part = sa.union_all(_of_units(selected, day), _of_objects(selected, day)).subquery()
     texts = in_tenant(policies, policies.c.text).where(one_of(policies.c.id, part.c.policy_ids))
     totals = (sa.cast(sa.func.sum(n), sa.BigInteger) for n in part.c["units", "objects", "bytes"])
     query = sa.select(array_of(texts), part.c.agency, *totals)
@@ -47,40 +49,50 @@ def read_volumes(view: View, request: pb.ReadVolumesRequest) -> Iterator[pb.Read
         )
 
 
-def _classes(by_policy: Select, day: date) -> Select:
-    """Each row, with a policy that stands for all of the same outlook.
+def _outlook(policy: sa.FromClause, day: date) -> list[Value]:
+    """What it follows from: the final actions, and when the rules and the holds end.
 
-    Where one agency decides alone, that follows from its final actions and from when its rules
-    and its holds end.
+    Where several agencies decide, so does who has which rule, but not when each one starts.
     """
-    group = by_policy.order_by(units.c.policy_id).subquery()
-    policy = policy_of(group).c
-    ends = (
-        sa.case((end <= day, 0), else_=year_of(end)) for end in policy["appraisal_end", "hold_end"]
-    )
-    alike: list[Value] = [*ends, sa.case((policy.several_appraisers, policy.id))]
-    alike += (policy.agency.collate("C"), policy.appraisal_actions.collate("C"))
-    standing = sa.func.first_value(policy.id).over(partition_by=alike)
-    rest = (policy.agency, group.c.units, group.c.group_ids)
-    return sa.select(standing.label("policy_id"), *rest).select_from(group)
+    ends = policy.c["appraisal_end", "hold_end"]
+    undated = sa.func.regexp_replace(policy.c.text, '"StartDate":"[0-9-]+', "+", "g")
+    return [
+        *policy.c["agency", "appraisal_actions"],
+        *(sa.case((end <= day, 0), else_=year_of(end)) for end in ends),
+        sa.case((policy.c.several_appraisers, undated)),
+    ]
 
 
-def _of_units(classes: sa.CTE) -> Select:
-    return sa.select(
-        array([classes.c.policy_id]).label("policy_ids"),
-        classes.c.agency,
-        sa.func.sum(classes.c.units).label("units"),
+def _of_units(selected: Selected, day: date) -> Select:
+    if selected.parts:
+        counts = selected.query(units.c.policy_id, sa.func.count().label("units"))
+        group = grouped(counts, units.c.policy_id).order_by(units.c.policy_id).subquery()
+        policy, count = policy_of(group), group.c.units
+        source = sa.select().select_from(group, policy)
+    else:
+        users = in_tenant(units, sa.func.count()).where(units.c.policy_id == policies.c.id)
+        policy, count, source = policies, users.scalar_subquery(), in_tenant(policies)
+    query = source.add_columns(
+        array([any_id(policy.c.id)]).label("policy_ids"),
+        policy.c.agency,
+        sa.func.sum(count).label("units"),
         sa.literal(0).label("objects"),
         sa.literal(0).label("bytes"),
-    ).group_by(classes.c.policy_id, classes.c.agency)
+    )
+    return grouped(query, *_outlook(policy, day))
 
 
-def _of_objects(classes: sa.CTE) -> Select:
+def _of_objects(selected: Selected, day: date) -> Select:
     """A group goes with the last of its units, and not at all if one is not selected."""
-    use = sa.select(sa.func.unnest(classes.c.group_ids).label("id"), classes.c.policy_id).subquery()
+    having = selected.query(units.c.policy_id, sa.func.array_agg(units.c.group_id).label("ids"))
+    used = having.where(units.c.group_id.is_not(None)).group_by(units.c.policy_id).subquery()
+    policy = policy_of(used)
+    standing = sa.func.first_value(policy.c.id).over(partition_by=_outlook(policy, day))
+    uses = sa.select(sa.func.unnest(used.c.ids).label("id"), standing.label("policy_id"))
+    use = uses.select_from(used, policy).subquery()
     policy_ids = sa.func.array_agg(sa.distinct(use.c.policy_id)).label("policy_ids")
-    uses = sa.select(use.c.id, policy_ids, sa.func.count().label("users")).group_by(use.c.id)
-    group = uses.subquery()
+    groups = sa.select(use.c.id, policy_ids, sa.func.count().label("users")).group_by(use.c.id)
+    group = groups.subquery()
     agency = look_up(object_groups, object_groups.c.agency, object_groups.c.id == group.c.id)
     users = rows_of(units, sa.func.count()).where(units.c.group_id == group.c.id)
     return sa.select(group.c.policy_ids, agency, sa.literal(0), volume_of(group.c.id)).where(

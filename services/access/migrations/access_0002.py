@@ -49,7 +49,7 @@ def _make_room_for_search() -> None:
                PRIMARY KEY (family_id, ancestor_id, tenant));
            CREATE TABLE cards (
                unit_id uuid, tenant integer, start_date date, end_date date, period integer,
-               level text NOT NULL, ingest_id text NOT NULL,
+               length integer NOT NULL, level text NOT NULL, ingest_id text NOT NULL,
                sort_title text NOT NULL, stems text NOT NULL,
                PRIMARY KEY (unit_id, tenant));
            CREATE TABLE field_keys (

@@ -7,7 +7,15 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import array
 
 from chartrier.errors import invalid
-from chartrier.runtime.database.queries import Select, Value, array_of, look_up, one_of, texts
+from chartrier.runtime.database.queries import (
+    Select,
+    Value,
+    array_of,
+    grouped,
+    look_up,
+    one_of,
+    texts,
+)
 from chartrier.runtime.messages.retention import category_from
 from chartrier.v1 import access_pb2 as pb
 
@@ -64,7 +72,7 @@ def _by_name(
 def _commonest(selected: Selected, values: Select, size: int) -> pb.BreakdownCounts:
     rows = values.subquery()
     value, total = rows.c[0], sa.func.sum(rows.c[1])
-    query = sa.select(value, total).where(value.is_not(None)).group_by(value)
+    query = grouped(sa.select(value, total).where(value.is_not(None)), value)
     query = query.order_by(total.desc(), sa.cast(value, sa.Text).collate("C")).limit(size + 1)
     found = [pb.FacetCount(value=text, units=int(n)) for text, n in selected.view.run(query)]
     return pb.BreakdownCounts(counts=found[:size], truncated=len(found) > size)
@@ -105,6 +113,6 @@ def _distinct(field: Field) -> Value:
 
 def _by_policy(selected: Selected, values: Value) -> Select:
     groups = selected.query(units.c.policy_id, sa.func.count().label("units"))
-    group = groups.group_by(units.c.policy_id).subquery()
+    group = grouped(groups, units.c.policy_id).subquery()
     of_group = look_up(policies, values, policies.c.id == group.c.policy_id)
     return sa.select(sa.func.unnest(of_group).label("value"), group.c.units)

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import sqlalchemy as sa
 
 from chartrier.errors import invalid
-from chartrier.runtime.database.queries import Select, Value, in_tenant, look_up, rows_of
+from chartrier.runtime.database.queries import Select, Value, grouped, in_tenant, look_up, rows_of
 from chartrier.v1 import access_pb2 as pb
 
 from ..tables import cards, policies, tallies, unit_verdicts, units, verdicts
@@ -110,7 +110,7 @@ def _by_columns(selected: Selected, names: list[str]) -> Select:
 def _grouped(query: Select, values: Mapping[str, Value]) -> Select:
     """Of a query whose only column is its count."""
     positions = (sa.text(str(index + 2)) for index in range(len(values)))
-    return query.add_columns(*(v.label(name) for name, v in values.items())).group_by(*positions)
+    return grouped(query.add_columns(*(v.label(name) for name, v in values.items())), *positions)
 
 
 def _summed(groups: sa.Subquery, values: Sequence[Value]) -> Select:

@@ -41,16 +41,16 @@ class Order:
     def is_on_cards(self) -> bool:
         return all(key.on_cards is not None for key in self._keys)
 
-    def of_units(self, query: Callable[..., Select]) -> Sorted:
-        """Sorts all that the query gives, from `units`."""
+    def of_units(self, where: Test) -> Sorted:
+        """Sorts all those units."""
         values = [key.value for key in self._keys]
-        return self._sorted(query, units.c.id, values, self._past(values))
+        return self._sorted(units.c.id, values, sa.and_(where, self._past(values)))
 
     def of_cards(self, where: Test) -> Sorted:
         """Sorts all those cards. Their indexes are in the same order, and must not be walked."""
         values = [sa.func.coalesce(key.on_cards, type_=key.value.type) for key in self._keys]
         past = sa.and_(where, holds(self._past(values)))
-        return self._sorted(lambda *columns: rows_of(cards, *columns), values[-1], values, past)
+        return self._sorted(cards.c.unit_id, values, past)
 
     def in_indexes(self, stretch: Stretch | None) -> list[Sorted] | None:
         """One after the other, they give every unit in order. None if no index does."""
@@ -70,7 +70,7 @@ class Order:
         )
         values = [run.value, *between, unit_id][-len(self._keys) :]
         where = sa.and_(run.rows.where, self._past_in(run, values))
-        return self._sorted(lambda *c: rows_of(table, *c), unit_id, values, where, is_indexed=True)
+        return self._sorted(unit_id, values, where, is_indexed=True)
 
     def _past_in(self, run: Run, values: list[Value]) -> Test:
         """As `_past`, in a form from which the index can start."""
@@ -100,8 +100,7 @@ class Order:
 
     def _sorted(
         self,
-        query: Callable[..., Select],
-        unit_id: Value,
+        unit_id: sa.Column[str],
         values: Sequence[Value],
         where: Test,
         *,
@@ -117,9 +116,8 @@ class Order:
             return terms
 
         labels = [value.label(f"key_{index}") for index, value in enumerate(values)]
-        return Sorted(
-            query(unit_id.label("id"), *labels).where(where).order_by(*order(labels)), order
-        )
+        query = rows_of(unit_id.table, unit_id.label("id"), *labels).where(where)
+        return Sorted(query.order_by(*order(labels)), order)
 
 
 def _beyond(key: Key, value: Value, bound: Value) -> Test:

@@ -50,11 +50,16 @@ def under(
         below = listed_by(descendants(these, max_depth, with_tops=False))
     else:
         below = _in_families(these)
-        if _HAS_DEEP_UNITS.run(tx, tenant).rowcount:
-            below = any_of([below, _deep_below(these)])
-    found = any_of([named(tops), below]) if with_tops else below
-    if with_tops and (direct := below.leads[0].on.get(units)) is not None:
-        found = replace(found, leads=(replace(found.leads[0], on={units: direct | among(these)}),))
+    found = any_of([named(tops), below] if with_tops else [below])
+    if not max_depth and _HAS_DEEP_UNITS.run(tx, tenant).rowcount:
+        found = any_of([found, _deep_below(these)])
+    elif not max_depth:
+        # Indexes must answer all of this: as a mere filter, it would search an array for each row.
+        indexed = found_by(units.c.family_id, _families_under(these))
+        direct = (indexed | among(these) if with_tops else indexed) & holds(
+            units.c.tenant == TENANT
+        )
+        found = replace(found, leads=(replace(found.leads[0], on={units: direct}),))
     return replace(found, stretch=_from_the_first(min(tops)))
 
 
@@ -71,8 +76,7 @@ def _in_families(tops: Value) -> Criterion:
         ancestry.c.family_id == units.c.family_id, holds(one_of(ancestry.c.ancestor_id, tops))
     )
     families = _families_under(tops)
-    direct = sa.and_(found_by(units.c.family_id, families), holds(units.c.tenant == TENANT))
-    lead = Lead(Rank.STREAM, _members(families), on={units: direct})
+    lead = Lead(Rank.STREAM, _members(families))
     return Criterion(any_row(each), hashed(units.c.family_id, families), (lead,))
 
 

@@ -55,12 +55,12 @@ class Selected:
         return replace(self, asked=all_of([self.asked, criterion]))
 
     def timed(self) -> AbstractContextManager[None]:
-        """Around any query made with other than `query`, which has settled its patterns already."""
+        """Around any query made with other than `where`, which has settled its patterns already."""
         return time_limit(self.view.tx) if self.criterion.is_timed else nullcontext()
 
     def query(self, *columns: Any) -> Select:
         """From `units`."""
-        return rows_of(units, *columns).where(self._where)
+        return rows_of(units, *columns).where(self.where)
 
     def alone_on(self, table: sa.Table) -> Test | None:
         """What finds the units in another table, if that one is enough and no index does better."""
@@ -71,7 +71,7 @@ class Selected:
             usable = [(part, lead) for part, lead in self._leads() if table in lead.on]
             if usable:
                 start, rest = usable[0][1].on[table], self._left_by(*usable[0])
-            elif self._leads():
+            elif self._leads() or table is cards:
                 return None
         return sa.and_(start, *(holds(part.alone[table]) for part in rest))
 
@@ -91,7 +91,7 @@ class Selected:
         """From the first lead of these ranks that gives no more than `most` units."""
         ranks = set(ranks)
         for part, lead in self._leads():
-            if lead.rank in ranks and lead.size <= most:
+            if most and lead.rank in ranks and lead.size <= most:
                 some = listed(lead.ids).limit(most + 1).subquery()
                 array = sa.cast(sa.func.array_agg(sa.distinct(some.c.id)), sa.Text)
                 few = sa.case((sa.func.count() <= most, sa.func.coalesce(array, "{}")))
@@ -118,7 +118,8 @@ class Selected:
         yield self.query().limit(1)
 
     @cached_property
-    def _where(self) -> Test:
+    def where(self) -> Test:
+        """On `units`. It says which index to start from."""
         if not self.criterion.is_timed:
             return self._planned()
         found = sa.func.coalesce(sa.cast(sa.func.array_agg(units.c.id), sa.Text), "{}")

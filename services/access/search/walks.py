@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from chartrier.errors import invalid
 from chartrier.runtime.database.connections import one
-from chartrier.runtime.database.queries import Select, Test, first, holds, look_up, rows_of
+from chartrier.runtime.database.queries import Select, Test, first, holds, look_up
 from chartrier.runtime.messages.paging import Page
 
 from ..archive.graph import among
@@ -22,6 +22,9 @@ from .ordering import Order, Row, Sorted
 from .plans import Selected
 
 _LARGEST_OFFSET = 100_000
+_FEW_ROWS = 101
+_PROMISING = 1 / 8
+"""If a walk has filled so much of the page, the next will most likely fill it all."""
 
 
 def passed_over(request: Any) -> int:
@@ -41,21 +44,25 @@ def page_rows(selected: Selected, page: Page, order_by: str = "", offset: int = 
 
 def _first_rows(selected: Selected, order: Order, count: int) -> list[Row]:
     for walked, most in plans.ROUNDS:
-        few = selected.gather(most, (Rank.NAMED, Rank.STREAM)) if most else None
-        if not few and walked and (rows := _walk(selected, order, walked + count, count)):
-            return rows[0]
-        if few := few or (selected.gather(most, (Rank.BITMAP, Rank.POLICIES)) if most else None):
-            source = order.of_units(lambda *keys: rows_of(units, *keys).where(among(few.ids)))  # noqa: B023
-            return _passing(selected, source, most, few.tests, count)
+        rows: list[Row] = []
+        is_worth_it = walked and (count <= max(walked, _FEW_ROWS) or not selected.parts)
+        if not (few := selected.gather(most, (Rank.NAMED, Rank.STREAM))) and is_worth_it:
+            rows, is_whole = _walk(selected, order, walked + count, count)
+            if is_whole:
+                return rows
+        if not few and len(rows) < count * _PROMISING:
+            few = selected.gather(most, (Rank.BITMAP, Rank.POLICIES))
+        if few:
+            return _passing(selected, order.of_units(among(few.ids)), most, few.tests, count)
     if order.is_on_cards and (where := selected.alone_on(cards)) is not None:
         return _passing(selected, order.of_cards(where), count, (), count)
-    return _passing(selected, order.of_units(selected.query), count, (), count)
+    return _passing(selected, order.of_units(selected.where), count, (), count)
 
 
-def _walk(selected: Selected, order: Order, most: int, count: int) -> tuple[list[Row]] | None:
-    """None if too few of the next `most` units pass, or if no index has them in order."""
+def _walk(selected: Selected, order: Order, most: int, count: int) -> tuple[list[Row], bool]:
+    """Those that pass among the next `most` units, and whether they are the whole page."""
     if (sources := order.in_indexes(selected.criterion.stretch)) is None:
-        return None
+        return [], False
     rows: list[Row] = []
     tests = [part.each for part in selected.parts]
     for source in sources:
@@ -64,8 +71,8 @@ def _walk(selected: Selected, order: Order, most: int, count: int) -> tuple[list
             break
         walked = first(source.query.with_only_columns(source.query.selected_columns[0]), most)
         if tests and _count(selected, walked) == most:
-            return None
-    return (rows,)
+            return rows, False
+    return rows, True
 
 
 def _passing(

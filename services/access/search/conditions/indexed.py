@@ -62,7 +62,7 @@ def _text_keys(test: ValueTest) -> tuple[Test, Test] | None:
         keys = texts({value[:KEY_LENGTH] for value in test.values})
         return one_of(_KEY, keys), sa.func.length(_KEY) < KEY_LENGTH
     if prefix := test.prefix:
-        is_sure = sa.true() if len(prefix) <= KEY_LENGTH else sa.false()
+        is_sure = sa.true() if len(prefix) <= KEY_LENGTH and not test.is_timed else sa.false()
         return _between(prefix[:KEY_LENGTH], _last_starting(prefix)), is_sure
     if test.texts and test.texts.low:
         low, high = (bound and bound.value[:KEY_LENGTH] for bound in test.texts)
@@ -85,6 +85,10 @@ def _date_keys(test: ValueTest) -> tuple[Test, Test] | None:
     near, sure = [], []
     for low, high in test.periods:
         first, last = low and low.value, high and high.value
+        if test.is_equality and first and last and last - first > _ZONES / 2:
+            # A day, a month or a year has the same key in any zone.
+            near.append(moment_key(first) == _KEY)
+            continue
         near.append(_between(_shifted(first, -_ZONES), _shifted(last, _ZONES)))
         sure.append(_between(_shifted(first, _ZONES), _shifted(last, -_ZONES - _LONGEST_VALUE)))
     # A value equals a date only if it is as precise, which its key does not say.

@@ -66,7 +66,7 @@ def full_text(tenant: int, text: str, place: str) -> Criterion:
         wanted = list(map(stem_of, words_in(text)[:_WORDS_OF_A_FALLBACK]))
         choices = [[_plain([stem]) for stem in wanted]]
     found = _criterion(tenant, _any([_all(terms) for terms in choices if terms]))
-    length = _length(_part(cards.c.stems, layout.SECOND_LINES, 1))
+    length = cards.c.length
     return replace(found, wanted=tuple(Wanted(w, _plain([w]).test, "", length) for w in wanted))
 
 
@@ -82,10 +82,12 @@ def words_of_field(
         plain = _in_language(_part(cards.c.stems, layout.SECOND_LINES, 1), language)
     match, each_word = words_match(text, words, place)
     is_exact = match.is_exact and not path and language is None
-    name = "" if not path and language is None else f"{path} {language}"
+    name, length = f"{path} {language}", _length(plain)
+    if not path and language is None:
+        name, length = "", cards.c.length
     return replace(
         _criterion(tenant, match._replace(is_exact=is_exact)),
-        wanted=tuple(Wanted(word, test, name, _length(plain)) for word, test in each_word),
+        wanted=tuple(Wanted(word, test, name, length) for word, test in each_word),
         is_timed=bool(words.typos),
     )
 
@@ -203,7 +205,7 @@ def _part(text: Value, separator: str, number: int) -> Value:
 
 
 def _length(lines: Value) -> Value:
-    """In words: each token but the last has a space before it, and the marks are no words."""
+    """As `length_of`, for some lines."""
 
     def counts(signs: str) -> Iterator[Value]:
         whole = sa.func.octet_length(lines, type_=sa.Integer)

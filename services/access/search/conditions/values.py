@@ -23,6 +23,8 @@ from .scales import DATES
 _MOST_VALUES = 1000
 _PATTERN_LENGTH = 1000
 _COMPOSED = sa.func.normalize(TEXT, type_=sa.Text)
+# These letters are the same in a value, whether its accents are composed or not.
+_PLAIN_START = re.compile(r"^[\w /.:-]*", re.ASCII)
 _OPTIONS = re.compile(r"\(\?[a-z]+\)")
 
 
@@ -65,7 +67,8 @@ def value_test(
             return _within(field, condition.range, place, negated)
         case "wildcard":
             like = _COMPOSED.like(_like(_pattern(condition.wildcard, place), place))
-            return ValueTest(field.any_text(like), is_timed=True)
+            start = _PLAIN_START.findall(condition.wildcard)[0]
+            return ValueTest(field.any_text(like), prefix=start, is_timed=True)
         case _:
             regex = _regex(view, _pattern(condition.regex, place), place)
             return ValueTest(field.any_text(_COMPOSED.regexp_match(regex)), is_timed=True)

@@ -126,6 +126,11 @@ def first(query: Select, count: int) -> Select:
     return query.limit(sa.select(sa.literal(count, sa.BigInteger)).scalar_subquery())
 
 
+def grouped(query: Select, *keys: Any) -> Select:
+    """By hashing. The planner expects few rows and would sort them, but an `xid` has no order."""
+    return query.group_by(*keys, sa.literal_column("'0'::xid"))
+
+
 def apart(query: Select) -> Select:
     """A subquery with an offset is planned by itself, and never merged into a join."""
     return query.offset(sa.literal_column("0"))
