@@ -37,7 +37,7 @@ def test_every_condition_that_the_manual_shows_is_accepted(archive, cli):
 
     listed = cli("units", "list", "--analysis", archive.analyse().id, "--where", everything)
 
-    assert len(examples) == 10
+    assert len(examples) == 18
     assert "File" in ok(listed)
 
 

@@ -64,6 +64,7 @@ def _outlook(policy: sa.FromClause, day: date) -> list[Value]:
 
 
 def _of_units(selected: Selected, day: date) -> Select:
+    count: Value
     if selected.parts:
         counts = selected.query(units.c.policy_id, sa.func.count().label("units"))
         group = grouped(counts, units.c.policy_id).order_by(units.c.policy_id).subquery()

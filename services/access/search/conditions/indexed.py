@@ -27,7 +27,7 @@ from .ranges import Bounds
 from .text import in_word_index
 from .values import ValueTest
 
-_KEY = field_keys.c.key
+_key = field_keys.c.key
 _WORDS_OF_A_VALUE = 16
 _MOST_PERIODS = 50
 # A key is in UTC, and is where its value starts, which may then last for a year.
@@ -60,18 +60,18 @@ def _text_keys(test: ValueTest) -> tuple[Test, Test] | None:
     """The keys of the values that may pass, and of those among them that surely do."""
     if test.values and all(test.values):
         keys = texts({value[:KEY_LENGTH] for value in test.values})
-        return one_of(_KEY, keys), sa.func.length(_KEY) < KEY_LENGTH
+        return one_of(_key, keys), sa.func.length(_key) < KEY_LENGTH
     if prefix := test.prefix:
         is_sure = sa.true() if len(prefix) <= KEY_LENGTH and not test.is_timed else sa.false()
         return _between(prefix[:KEY_LENGTH], _last_starting(prefix)), is_sure
     if test.texts and test.texts.low:
         low, high = (bound and bound.value[:KEY_LENGTH] for bound in test.texts)
         if high is None:
-            return low <= _KEY, low < _KEY
-        return _between(low, _last_starting(high)), (low < _KEY) & (high > _KEY)
+            return _key >= low, _key > low
+        return _between(low, _last_starting(high)), (_key > low) & (_key < high)
     if test.texts and test.texts.high:
         high = test.texts.high.value[:KEY_LENGTH]
-        return _last_starting(high) >= _KEY, high > _KEY
+        return _key <= _last_starting(high), _key < high
     return None
 
 
@@ -87,7 +87,7 @@ def _date_keys(test: ValueTest) -> tuple[Test, Test] | None:
         first, last = low and low.value, high and high.value
         if test.is_equality and first and last and last - first > _ZONES / 2:
             # A day, a month or a year has the same key in any zone.
-            near.append(moment_key(first) == _KEY)
+            near.append(_between(moment_key(first), moment_key(first)))
             continue
         near.append(_between(_shifted(first, -_ZONES), _shifted(last, _ZONES)))
         sure.append(_between(_shifted(first, _ZONES), _shifted(last, -_ZONES - _LONGEST_VALUE)))
@@ -103,7 +103,7 @@ def _shifted(moment: datetime | None, by: timedelta) -> str | None:
 
 
 def _between(low: str | None, high: str | None) -> Test:
-    return sa.and_((low or "") <= _KEY, ("~" if high is None else high) >= _KEY)
+    return sa.and_(_key >= (low or ""), _key <= ("~" if high is None else high))
 
 
 def _by_words(tenant: int, test: ValueTest) -> Lead | None:
