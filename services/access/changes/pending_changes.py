@@ -1,7 +1,6 @@
 """Changes that have been accepted and have not ended, as a purge or a later change meets them."""
 
 from collections.abc import Collection, Iterable, Iterator
-from functools import cached_property
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -36,6 +35,8 @@ class _Change(NamedTuple):
     attempt: int
     is_running: bool
     is_stopping: bool
+    contract_id: str
+    is_first: bool
 
 
 def lock_acceptance(tx: Transaction, tenant: int, *, shared: bool = False) -> None:
@@ -79,13 +80,13 @@ class PendingChanges:
         """
         if not (self._changes and unit_ids):
             return
-        view = self._view
+        view = View(self._tx, Call(self._tenant, ""))
         above = [unit_id for (unit_id,) in view.run(ancestors(unit_ids))]
         for change in self._changes:
-            if change is not self._changes[0] and _follows_links(change.request):
+            if not change.is_first and _follows_links(change.request):
                 # An earlier change, however far away, may yet give it other relatives.
                 yield change.id, set(unit_ids)
-            elif (tops := self._selected(change.request, above)) is not None:
+            elif (tops := self._selected(change, above)) is not None:
                 below = Selected(view, named(unit_ids)).narrowed(under(view.tx, view.tenant, tops))
                 reached = {*(below.ids() if tops else ()), *_named(change.request)}
                 yield change.id, reached.intersection(unit_ids)
@@ -94,7 +95,7 @@ class PendingChanges:
         """A stopped change keeps its request, whose text must not outlive these units."""
         for change in self._changes:
             may_quote = change.is_stopping and _has_text(change.request)
-            if may_quote and self._selected(change.request, unit_ids) != set():
+            if may_quote and self._selected(change, unit_ids) != set():
                 self._tx.execute(
                     """UPDATE operations SET request = ''
                        WHERE tenant = %s AND id = %s AND state <> 'COMPLETED'""",
@@ -106,25 +107,31 @@ class PendingChanges:
         kept = [change for change in real if not isinstance(change.request, pb.LiftHoldRequest)]
         return PendingChanges(self._tx, self._tenant, kept)
 
-    def _selected(self, request: Request, unit_ids: Collection[str]) -> set[str] | None:
-        """None if it names something that is gone already, so that it can only end KO."""
-        try:
-            return set(select(self._view, request.selection).narrowed(named(unit_ids)).ids())
-        except CallError as error:
-            # A selection that took too long here may not when its turn comes.
-            return set(unit_ids) if error.reason == _PAST_LIMIT else None
+    def _selected(self, change: _Change, unit_ids: Collection[str]) -> set[str] | None:
+        """None if it names something that is gone already, so that it can only end KO.
 
-    @cached_property
-    def _view(self) -> View:
-        """With no contract, which could only make a change select less."""
-        return View(self._tx, Call(self._tenant, ""))
+        Its contract may be widened before its turn, so it is read with none too. It may select more
+        under the contract, since a negated condition does not see what that hides.
+        """
+        found = None
+        for contract_id in {"", change.contract_id}:
+            try:
+                view = View(self._tx, Call(self._tenant, "", contract_id=contract_id))
+                selected = select(view, change.request.selection).narrowed(named(unit_ids))
+                found = {*(found or ()), *selected.ids()}
+            except CallError as error:
+                # A selection that took too long here may not when its turn comes.
+                if error.reason == _PAST_LIMIT:
+                    return set(unit_ids)
+        return found
 
 
 def _unfinished(tx: Transaction, tenant: int) -> list[_Change]:
     # The sum keeps the planner to the index of unfinished operations, off the tenant's logbook.
     rows = tx.execute(
         """SELECT id, kind, request, attempt, state = 'RUNNING',
-                  (state = 'PAUSED' OR wish = 'PAUSE') IS TRUE
+                  (state = 'PAUSED' OR wish = 'PAUSE') IS TRUE, contract_id,
+                  row_number() OVER (ORDER BY create_time) = 1
            FROM operations WHERE tenant + 0 = %s AND kind = ANY(%s) AND state <> 'COMPLETED'
            ORDER BY create_time""",
         [tenant, list(_REQUESTS)],

@@ -12,14 +12,18 @@ from tests.support.archive import Archive, ask, change_rule, codes
 from tests.support.backlog import Backlog
 from tests.support.errors import fails
 from tests.support.platforms import until
-from tests.support.units import due, unit
+from tests.support.units import due, under, unit
 
+TITLED_FILE = {"field": {"path": "Title", "equals": "File"}}
 CHANGES = {
     "hold": lambda archive: archive.client.access.PlaceHold(
         pb.PlaceHoldRequest(selection=archive.select("Series"), rule_id="HOL-OPEN")
     ),
     "hold by words": lambda archive: archive.client.access.PlaceHold(
         pb.PlaceHoldRequest(selection={"text": "Series"}, rule_id="HOL-OPEN")
+    ),
+    "hold by relatives": lambda archive: archive.client.access.PlaceHold(
+        pb.PlaceHoldRequest(selection={"where": {"above": {"of": TITLED_FILE}}}, rule_id="HOL-OPEN")
     ),
     "edit": lambda archive: archive.client.access.EditUnits(
         pb.EditUnitsRequest(
@@ -83,6 +87,18 @@ def test_what_a_paused_change_bears_on_stays(archive, sql, change):
 
     assert report == {"Series": "CHANGE_PENDING", "File": "CHANGE_PENDING", "Other": "DELETED"}
     assert archive.client.wait(ask(archive.client, "Resume", paused)).outcome == OUTCOME_OK
+
+
+def test_a_paused_hold_bears_on_what_it_selects_only_under_its_contract(archive, sql):
+    """For this caller, who does not see the file, the series is above no unit of that title."""
+    seen = archive.under_contract(ExcludedRootUnits=[archive.id("File"), archive.id("Other")])
+    archive.ingest(unit("Sibling", under("Series")))
+    childless = {"none_of": {"conditions": [{"above": {"of": TITLED_FILE}}]}}
+    roots = {"all_of": {"conditions": [childless, {"root": True}]}}
+    request = pb.PlaceHoldRequest(selection={"where": roots}, rule_id="HOL-OTHER")
+    paused_change(archive, sql, lambda: seen.client.access.PlaceHold(request))
+
+    assert archive.eliminate("Sibling") == {"Sibling": "CHANGE_PENDING"}
 
 
 def paused_change(archive, sql, start):

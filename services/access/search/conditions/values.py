@@ -14,6 +14,7 @@ from chartrier.runtime.database.queries import Test, Value, one_of, texts
 from chartrier.seda.dates import moment_of
 from chartrier.v1.selection_pb2 import FieldCondition, Range
 
+from ..time_limit import time_limit
 from ..view import View
 from .field_types import checked_value, require_prefix, scale_of, scale_of_range
 from .leaves import TEXT, Field
@@ -185,10 +186,10 @@ def _like(wildcard: str, place: str) -> str:
 def _regex(view: View, expression: str, place: str) -> str:
     options = found[0] if (found := _OPTIONS.match(expression)) else ""
     whole = rf"{options}\A(?:{expression[len(options) :]})\Z"
-    try:
-        with view.tx.transaction():
+    with time_limit(view.tx):
+        try:
             view.tx.execute("SELECT '' ~ %s, '' ~ %s", [expression, whole])
-    except errors.InvalidRegularExpression as error:
-        cause = str(error.diag.message_primary).partition(": ")[2]
-        raise invalid(place, f"This is not a regular expression: {cause}.") from None
+        except errors.InvalidRegularExpression as error:
+            cause = str(error.diag.message_primary).partition(": ")[2]
+            raise invalid(place, f"This is not a regular expression: {cause}.") from None
     return whole
