@@ -132,6 +132,13 @@ def test_relatives_count_towards_the_limit_of_nesting(tree):
         passing(tree, {"below": {"of": condition}})
 
 
+def test_subtrees_of_different_depths_add_up(tree):
+    nearest = {"unit_id": tree.id("Fonds"), "max_depth": 2, "descendants_only": True}
+    subtrees = [nearest, {"unit_id": tree.id("Apart")}]
+
+    assert passing(tree, None, subtrees=subtrees) == {"Series", "File", "Item", "Annex", "Apart"}
+
+
 def test_an_unknown_part_is_refused(tree):
     with fails("INVALID_ARGUMENT", "parts"):
         page(tree, parts=[99])

@@ -1,0 +1,1 @@
+"""Archives and requests drawn by chance, from few enough values that they meet often."""
