@@ -91,7 +91,7 @@ def test_what_a_paused_change_bears_on_stays(archive, sql, change):
 
 def test_a_paused_hold_bears_on_what_it_selects_only_under_its_contract(archive, sql):
     """For this caller, who does not see the file, the series is above no unit of that title."""
-    seen = archive.under_contract(ExcludedRootUnits=[archive.id("File"), archive.id("Other")])
+    seen = archive.under_contract(ExcludedRootUnits=[archive.id("File")], WritingPermission=True)
     archive.ingest(unit("Sibling", under("Series")))
     childless = {"none_of": {"conditions": [{"above": {"of": TITLED_FILE}}]}}
     roots = {"all_of": {"conditions": [childless, {"root": True}]}}
