@@ -7,7 +7,8 @@ from operator import itemgetter
 from typing import Any, NamedTuple
 
 from chartrier.folding import fold
-from chartrier.runtime.database.connections import ANY_ID, Transaction, copy_rows, uuid_array
+from chartrier.runtime.database.connections import ANY_ID, Transaction, uuid_array
+from chartrier.runtime.database.loads import Load, load_of
 from chartrier.seda.dates import date_span
 from chartrier.seda.description import title_of
 from chartrier.seda.records import text_of
@@ -87,11 +88,17 @@ class Filing:
         self.keys += keys_of(self._tenant, unit_id, content)
         return card.facets
 
-    def write(self, tx: Transaction) -> None:
-        copy_rows(tx, f"cards ({', '.join(Card._fields)})", self.cards)
+    def loads(self, tx: Transaction) -> list[Load]:
         # In the order of their index, where neighbours then share a page.
-        self.keys.sort(key=itemgetter(2, 3))
-        copy_rows(tx, f"field_keys ({', '.join(KEY_COLUMNS)})", self.keys)
+        self.keys.sort(key=itemgetter(3))
+        return [
+            load_of(tx, f"cards ({', '.join(Card._fields)})", self.cards),
+            load_of(tx, f"field_keys ({', '.join(KEY_COLUMNS)})", self.keys),
+        ]
+
+    def write(self, tx: Transaction) -> None:
+        for load in self.loads(tx):
+            load.write(tx)
 
 
 def remove_cards(tx: Transaction, tenant: int, unit_ids: Collection[str]) -> None:

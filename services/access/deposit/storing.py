@@ -13,7 +13,8 @@ from chartrier.retention.graph import CycleError, parents_first
 from chartrier.retention.management import UnitKind
 from chartrier.retention.rules import Rules
 from chartrier.runtime.callers.calls import Call
-from chartrier.runtime.database.connections import Database, Transaction, copy_rows, lock
+from chartrier.runtime.database.connections import Database, Transaction, lock
+from chartrier.runtime.database.loads import Load, load_of
 from chartrier.runtime.database.runs import in_runs, write_behind
 from chartrier.runtime.messages.findings import Finding, Severity
 from chartrier.runtime.messages.retention import kind_from
@@ -42,6 +43,7 @@ _IDLE_DEFAULTS = Finding(
 )
 
 UnitRow = tuple[Any, ...]
+_Run = tuple[Collection[Load], Collection[PolicyRow], list[Family]]
 
 
 def deposit(
@@ -228,16 +230,23 @@ class _Deposit:
                 own = (unit.management, unit.group_id, family.id, family.is_deep, *unit.facets)
                 yield unit_id, made, depth, *own, *shared
 
-        def write(run: tuple[list[UnitRow], Collection[PolicyRow], list[Family]]) -> None:
-            units, policies, new_families = run
-            copy_rows(tx, f"units ({_UNIT_COLUMNS})", units)
-            links = ((tenant, up, unit[0]) for unit in units for up in transfer.parents[unit[0]])
-            copy_rows(tx, "links (tenant, parent_id, child_id)", links)
+        def runs() -> Iterator[_Run]:
+            for units in in_runs(rows(), RUN_SIZE):
+                links = ((tenant, up, row[0]) for row in units for up in transfer.parents[row[0]])
+                loads = (
+                    load_of(tx, f"units ({_UNIT_COLUMNS})", units),
+                    load_of(tx, "links (tenant, parent_id, child_id)", links),
+                )
+                yield loads, maker.take_rows(), families.take_own()
+
+        def write(run: _Run) -> None:
+            loads, policies, new_families = run
+            for load in loads:
+                load.write(tx)
             families.add(new_families)
             maker.spool(policies)
 
-        runs = ((run, maker.take_rows(), families.take_own()) for run in in_runs(rows(), RUN_SIZE))
-        write_behind(runs, write)
+        write_behind(runs(), write)
         counts = Counter(unit.facets for unit in transfer.units.values())
         open_tallies(tx, tenant, transfer.ingest_id, kind, agency, counts)
         maker.store()

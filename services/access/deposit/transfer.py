@@ -8,7 +8,8 @@ import orjson
 
 from chartrier.internal.v1 import deposit_pb2 as pb
 from chartrier.retention.management import UnitKind
-from chartrier.runtime.database.connections import Transaction, copy_rows
+from chartrier.runtime.database.connections import Transaction
+from chartrier.runtime.database.loads import Load, load_of
 from chartrier.runtime.database.runs import write_behind
 from chartrier.runtime.messages.findings import Finding, Findings
 from chartrier.seda.description import title_of
@@ -57,15 +58,14 @@ class Transfer:
         """Descriptions depend on nothing stored, so they are written before any lock is taken."""
         write_behind(map(self._read, batches), self._write)
 
-    def _write(self, described: tuple[list[tuple[Any, ...]], Filing]) -> None:
-        rows, filing = described
-        if not rows:
+    def _write(self, loads: list[Load]) -> None:
+        if not any(load.text for load in loads):
             # Even an empty batch says that ingest lives, and an idle transaction would be ended.
             self.tx.execute("SELECT")
-        copy_rows(self.tx, "descriptions (tenant, unit_id, title, content, extras)", rows)
-        filing.write(self.tx)
+        for load in loads:
+            load.write(self.tx)
 
-    def _read(self, batch: pb.DepositBatch) -> tuple[list[tuple[Any, ...]], Filing]:
+    def _read(self, batch: pb.DepositBatch) -> list[Load]:
         filing = Filing(self.tenant)
         rows = [self._take(unit, filing) for unit in batch.units]
         for link in batch.links:
@@ -75,7 +75,8 @@ class Transfer:
             self.placeholders[placeholder.id].CopyFrom(placeholder)
         self.groups.update((group.id, group.extras_json.decode() or None) for group in batch.groups)
         self.objects += (NewObject(o.group_id, o.SerializeToString()) for o in batch.objects)
-        return rows, filing
+        described = load_of(self.tx, "descriptions (tenant, unit_id, title, content, extras)", rows)
+        return [described, *filing.loads(self.tx)]
 
     def _take(self, unit: pb.NewUnit, filing: Filing) -> tuple[Any, ...]:
         """Notes the unit, and returns the row of its description."""

@@ -71,6 +71,8 @@ def run(service: Service[Any]) -> None:
         _publish_metrics(runtime, settings.metrics_listen)
     # What exists by now lives as long as the process, and need never be scanned for cycles.
     gc.freeze()
+    # Bulk work makes many rows that live a short while, and no cycles.
+    gc.set_threshold(20_000, 20, 20)
     server, health_servicer = _listen(runtime, address)
     worker = Worker(runtime.operations, runtime.database, settings)
     worker.start()
