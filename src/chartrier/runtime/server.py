@@ -2,6 +2,7 @@
 
 import gc
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -73,6 +74,8 @@ def run(service: Service[Any]) -> None:
     gc.freeze()
     # Bulk work makes many rows that live a short while, and no cycles.
     gc.set_threshold(20_000, 20, 20)
+    # A thread that feeds the database must not wait long for one that computes.
+    sys.setswitchinterval(0.0005)
     server, health_servicer = _listen(runtime, address)
     worker = Worker(runtime.operations, runtime.database, settings)
     worker.start()
