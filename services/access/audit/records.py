@@ -19,29 +19,11 @@ from ..store.custody import Custody
 from ..store.versioning import WARNINGS, versioning_of
 from .files import Audit, check_files, check_objects
 from .search import check_search
+from .strays import stray_rows
 
 _BATCH_SIZE = 1000
 
-# The planner takes any tenant for a small one, and left to join as it likes may read all its rows
-# once for each unit. OFFSET 0 keeps each subquery a look-up by key.
-_STRAYS = {
-    "Unit {} has no description.": """SELECT id FROM units u WHERE tenant = %s AND NOT EXISTS (
-        SELECT FROM descriptions WHERE tenant = u.tenant AND unit_id = u.id OFFSET 0)""",
-    "The description of {} has no unit.": """SELECT unit_id FROM descriptions d WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM units WHERE tenant = d.tenant AND id = d.unit_id OFFSET 0)""",
-    "The lifecycle of {} has no unit.": """SELECT DISTINCT unit_id FROM unit_events e
-        WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM units WHERE tenant = e.tenant AND id = e.unit_id OFFSET 0)""",
-    "A link leads to {}, which is no unit.": """SELECT child_id FROM links l WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM units WHERE tenant = l.tenant AND id = l.child_id OFFSET 0)""",
-    "No unit uses the object group {}.": """SELECT id FROM object_groups g WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM units WHERE tenant = g.tenant AND group_id = g.id OFFSET 0)""",
-    "Object {} has no group.": """SELECT id FROM objects o WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM object_groups
-                        WHERE tenant = o.tenant AND id = o.group_id OFFSET 0)""",
-    "No unit has the policy {}.": """SELECT id FROM policies p WHERE tenant = %s
-        AND NOT EXISTS (SELECT FROM units WHERE tenant = p.tenant AND policy_id = p.id OFFSET 0)""",
-}
+# OFFSET 0 keeps each subquery a look-up by key. As a join, each might read the whole tenant.
 _UNITS_AND_PARENTS = """SELECT u.id,
         (SELECT id FROM policies WHERE tenant = u.tenant AND id = u.policy_id),
         u.kind, u.agency, u.management::text, above.texts, u.depth = coalesce(above.depth + 1, 0)
@@ -62,7 +44,7 @@ def audit_archive(runtime: Runtime[AccessSettings], work: Audit) -> None:
     work.findings.add(*_store_warnings(runtime))
     with runtime.database.snapshot() as tx:
         work.progress("recounting the register")
-        for fault in (*_register_faults(tx, work.tenant), *_stray_rows(tx, work.tenant)):
+        for fault in (*_register_faults(tx, work.tenant), *stray_rows(tx, work.tenant)):
             work.findings.add(fault)
         _check_policies(work, tx)
         _check_units(work, tx)
@@ -96,12 +78,6 @@ def _register_faults(tx: Transaction, tenant: int) -> Iterator[Finding]:
             if excess:
                 message = f"The register is off by {excess:+,} {name} for {ingest_id}."
                 yield Finding("AUDIT.REGISTER", message, value=ingest_id)
-
-
-def _stray_rows(tx: Transaction, tenant: int) -> Iterator[Finding]:
-    for message, query in _STRAYS.items():
-        for (stray_id,) in tx.execute(f"{query} LIMIT {_BATCH_SIZE}", [tenant]):
-            yield Finding("AUDIT.GRAPH", message.format(stray_id), value=stray_id)
 
 
 def _check_policies(work: Audit, tx: Transaction) -> None:

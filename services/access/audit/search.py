@@ -37,11 +37,6 @@ _UNITS = Query(
         *units.c["level", "start_year", "end_year"],
     )
 )
-_USERS = {
-    "The card of {} has no unit.": (cards.c.unit_id, units.c.id),
-    "A field key of {} has no unit.": (field_keys.c.unit_id, units.c.id),
-    "No unit is of the family {}.": (ancestry.c.family_id, units.c.family_id),
-}
 
 
 def check_search(work: Audit, tx: Transaction) -> None:
@@ -53,7 +48,7 @@ def check_search(work: Audit, tx: Transaction) -> None:
             described = [row for row in rows if row[2] is not None]
             work.findings.add(*_card_faults(tx, work.tenant, described))
             work.findings.add(*_family_faults(tx, work.tenant, {r[0]: r[3].split() for r in rows}))
-    work.findings.add(*_tally_faults(tx, work.tenant), *_strays(tx, work.tenant))
+    work.findings.add(*_tally_faults(tx, work.tenant))
 
 
 def _card_faults(tx: Transaction, tenant: int, rows: list[tuple[Any, ...]]) -> Iterator[Finding]:
@@ -101,11 +96,3 @@ def _tally_faults(tx: Transaction, tenant: int) -> Iterator[Finding]:
     )
     for (ingest_id,) in rows:
         yield Finding(_CODE, f"The counts for facets are off for {ingest_id}.", value=ingest_id)
-
-
-def _strays(tx: Transaction, tenant: int) -> Iterator[Finding]:
-    for message, (column, user) in _USERS.items():
-        is_used = any_row(in_tenant(units).where(user == column))
-        query = in_tenant(column.table, column).where(~is_used).distinct().limit(_BATCH_SIZE)
-        for (stray_id,) in Query(query).run(tx, tenant):
-            yield Finding(_CODE, message.format(stray_id), value=stray_id)

@@ -12,14 +12,22 @@ from google.protobuf.message import Message
 
 from chartrier.retention.management import UnitKind
 from chartrier.runtime.database.connections import ANY_ID, uuid_array
-from chartrier.runtime.database.queries import Query, found_by, holds, ids_named, in_tenant, look_up
+from chartrier.runtime.database.queries import (
+    Query,
+    for_each,
+    found_by,
+    holds,
+    ids_named,
+    in_tenant,
+    look_up,
+)
 from chartrier.runtime.messages.paging import Page
 from chartrier.runtime.messages.retention import KIND_NUMBERS, iso, management_message
 from chartrier.v1 import unit_pb2 as pb
 from chartrier.v1.access_pb2 import SearchUnitsRequest, SearchUnitsResponse
 
 from ..archive.declarations import management_of
-from ..archive.graph import PARENTS, among
+from ..archive.graph import PARENTS, among, ancestors
 from ..archive.rows import MANAGEMENT, WHOLE_UNITS
 from ..archive.structs import struct_of
 from ..tables import deposits, descriptions, links, policies, units
@@ -77,6 +85,11 @@ _CHILDREN = (
     .group_by(links.c.parent_id)
 )
 _EVERY_CHILD = Query(_CHILDREN)
+_NEAREST = ancestors(ids_named("ids"), _BREADCRUMB_LENGTH - 2).distinct().subquery()
+_ITS_LINKS = in_tenant(links, links.c.child_id, links.c.parent_id).where(
+    links.c.child_id == _NEAREST.c.id
+)
+_LINKS_ABOVE = Query(for_each(_NEAREST, _ITS_LINKS).order_by(sa.text("parent_id")))
 
 
 def search(view: View, request: SearchUnitsRequest) -> SearchUnitsResponse:
@@ -186,16 +199,7 @@ class _Lineage:
         self.titles: dict[str, str] = {}
         if not parents:
             return
-        above = view.tx.execute(
-            """WITH RECURSIVE above(child_id, id, steps) AS (
-                   SELECT NULL::uuid, unnest(%s::uuid[]), 1
-                   UNION SELECT above.id, parent_id, steps + 1 FROM above, LATERAL (
-                       SELECT parent_id FROM links
-                       WHERE tenant = %s AND child_id = above.id OFFSET 0) l
-                   WHERE steps < %s)
-               SELECT DISTINCT child_id, id FROM above WHERE child_id IS NOT NULL ORDER BY id""",
-            [uuid_array(parents), view.tenant, _BREADCRUMB_LENGTH],
-        ).fetchall()
+        above = view.run(_LINKS_ABOVE, ids=uuid_array(parents)).fetchall()
         self.titles = titles_of(view, {*parents, *(parent for _, parent in above)})
         for child, parent in above:
             if parent in self.titles:
