@@ -9,6 +9,7 @@ import psycopg
 import pytest
 
 from chartrier.local.postgres import Postgres
+from chartrier.runtime.database import connections
 from chartrier.runtime.database.schema import Schema, SchemaError
 from chartrier.runtime.operations.outages import outage_of
 from chartrier.runtime.settings import DatabaseSettings
@@ -19,6 +20,9 @@ from tests.formats.test_saved_archives import restore
 from tests.support.copies import running
 from tests.support.platforms import until
 from tests.support.units import unit
+
+SAMPLED_IN_VAIN = """SELECT tablename, attname FROM pg_stats s JOIN pg_attribute a USING (attname)
+    WHERE attrelid = format('%I.%I', schemaname, tablename)::regclass AND attstattarget = 0"""
 
 
 class Stopped(Exception):
@@ -47,6 +51,7 @@ def kill_a_migration(url):
 def test_an_upgrade_that_is_killed_half_way_goes_on_from_there(tmp_path, monkeypatch):
     calls, told = restore(1, tmp_path), []
     monkeypatch.setattr(first_index, "BATCH_SIZE", 2)
+    monkeypatch.setattr(connections, "_MANY_ROWS", 1)
     postgres = Postgres(tmp_path / "postgres", tmp_path / "upgrade.log")
     postgres.start()
     try:
@@ -58,6 +63,8 @@ def test_an_upgrade_that_is_killed_half_way_goes_on_from_there(tmp_path, monkeyp
         with pytest.raises(SchemaError, match="out of date"):
             schema.require_current()
         schema.migrate(told.append)
+        with psycopg.connect(postgres.url) as database:
+            assert database.execute(SAMPLED_IN_VAIN).fetchall() == []
     finally:
         postgres.stop()
 

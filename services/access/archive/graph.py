@@ -15,6 +15,7 @@ from chartrier.runtime.database.queries import (
     each_of,
     for_each,
     found_by,
+    hashed,
     ids,
     in_tenant,
 )
@@ -70,6 +71,9 @@ def ancestors(starts: Units, max_depth: int = 0, *, with_starts: bool = True) ->
 def _walk(starts: Units, source: Value, goal: Value, max_depth: int, with_starts: bool) -> Select:
     """Each id comes once, or with a `max_depth`, once for each distance at which it lies."""
 
+    if not isinstance(starts, sa.ClauseElement):
+        starts = ids(starts)
+
     def step(origin: sa.FromClause) -> Select:
         return for_each(origin, in_tenant(links, goal.label("id")).where(source == origin.c.id))
 
@@ -80,6 +84,8 @@ def _walk(starts: Units, source: Value, goal: Value, max_depth: int, with_starts
     further = step(walk)
     if max_depth:
         further = further.add_columns(walk.c.steps + 1).where(walk.c.steps < max_depth)
+        # What lies beyond another start is nearer to that one.
+        further = further.where((walk.c.steps == 0) | ~hashed(walk.c.id, listed(starts)))
     walk = walk.union(further)
     # In a subquery, since SQLAlchemy would lift the WITH out of the first member of a union.
     return listed(sa.select(walk.c.id).add_cte(walk, nest_here=True))

@@ -9,6 +9,7 @@ from chartrier.ids import as_uuid
 from chartrier.runtime.callers.calls import Call
 from chartrier.runtime.database.connections import Transaction, lock
 from chartrier.runtime.messages.fields import conditions_in, searches_descriptions
+from chartrier.seda.description import is_known_field
 from chartrier.v1 import access_pb2 as pb
 
 from ..archive.graph import ancestors
@@ -36,7 +37,6 @@ class _Change(NamedTuple):
     is_running: bool
     is_stopping: bool
     contract_id: str
-    is_first: bool
 
 
 def lock_acceptance(tx: Transaction, tenant: int, *, shared: bool = False) -> None:
@@ -83,10 +83,7 @@ class PendingChanges:
         view = View(self._tx, Call(self._tenant, ""))
         above = [unit_id for (unit_id,) in view.run(ancestors(unit_ids))]
         for change in self._changes:
-            if not change.is_first and _follows_links(change.request):
-                # An earlier change, however far away, may yet give it other relatives.
-                yield change.id, set(unit_ids)
-            elif (tops := self._selected(change, above)) is not None:
+            if (tops := self._selected(change, above)) is not None:
                 below = Selected(view, named(unit_ids)).narrowed(under(view.tx, view.tenant, tops))
                 reached = {*(below.ids() if tops else ()), *_named(change.request)}
                 yield change.id, reached.intersection(unit_ids)
@@ -108,7 +105,7 @@ class PendingChanges:
         return PendingChanges(self._tx, self._tenant, kept)
 
     def _selected(self, change: _Change, unit_ids: Collection[str]) -> set[str] | None:
-        """None if it names something that is gone already, so that it can only end KO.
+        """Those that it may select or rest on. None if it is refused already, and can only end KO.
 
         Its contract may be widened before its turn, so it is read with none too. It may select more
         under the contract, since a negated condition does not see what that hides.
@@ -117,8 +114,10 @@ class PendingChanges:
         for contract_id in {"", change.contract_id}:
             try:
                 view = View(self._tx, Call(self._tenant, "", contract_id=contract_id))
-                selected = select(view, change.request.selection).narrowed(named(unit_ids))
-                found = {*(found or ()), *selected.ids()}
+                selected = select(view, change.request.selection)
+                if view.has_read_other_units or _writes_an_extension(change.request):
+                    return set(unit_ids)
+                found = {*(found or ()), *selected.narrowed(named(unit_ids)).ids()}
             except CallError as error:
                 # A selection that took too long here may not when its turn comes.
                 if error.reason == _PAST_LIMIT:
@@ -130,8 +129,7 @@ def _unfinished(tx: Transaction, tenant: int) -> list[_Change]:
     # The sum keeps the planner to the index of unfinished operations, off the tenant's logbook.
     rows = tx.execute(
         """SELECT id, kind, request, attempt, state = 'RUNNING',
-                  (state = 'PAUSED' OR wish = 'PAUSE') IS TRUE, contract_id,
-                  row_number() OVER (ORDER BY create_time) = 1
+                  (state = 'PAUSED' OR wish = 'PAUSE') IS TRUE, contract_id
            FROM operations WHERE tenant + 0 = %s AND kind = ANY(%s) AND state <> 'COMPLETED'
            ORDER BY create_time""",
         [tenant, list(_REQUESTS)],
@@ -155,9 +153,10 @@ def _selects_by(request: Request, analysis_ids: Collection[str]) -> bool:
     return any(each in used or any(v.any_analysis for v in verdicts) for each in analysis_ids)
 
 
-def _follows_links(request: Request) -> bool:
-    tests = (each.WhichOneof("test") for each in conditions_in(request.selection.where))
-    return any(test in ("above", "below") for test in tests)
+def _writes_an_extension(request: Request) -> bool:
+    """It is refused once no stored unit has that field."""
+    names = request.content.fields if isinstance(request, pb.EditUnitsRequest) else ()
+    return not all(map(is_known_field, names))
 
 
 def _has_text(request: Request) -> bool:

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import array
 
 from chartrier.internal.v1 import appraisal_pb2 as pb
+from chartrier.retention.rules import DATE_LIMIT
 from chartrier.runtime.database.queries import (
     Select,
     Value,
@@ -58,7 +59,7 @@ def _outlook(policy: sa.FromClause, day: date) -> list[Value]:
     undated = sa.func.regexp_replace(policy.c.text, '"StartDate":"[0-9-]+', "+", "g")
     return [
         *policy.c["agency", "appraisal_actions"],
-        *(sa.case((end <= day, 0), else_=year_of(end)) for end in ends),
+        *(sa.case((end <= min(day, DATE_LIMIT), 0), else_=year_of(end)) for end in ends),
         sa.case((policy.c.several_appraisers, undated)),
     ]
 

@@ -25,6 +25,8 @@ def upgrade() -> None:
         sa.CheckConstraint("only_row", name="tenure_only_row"),
         sa.PrimaryKeyConstraint("only_row"),
     )
+    # In the order in which a deposit takes them.
+    op.execute("LOCK descriptions, units, links")
     _make_room_for_search()
     _refuse_former_writers()
     op.execute(
@@ -60,10 +62,15 @@ def _make_room_for_search() -> None:
                kind text NOT NULL, agency text NOT NULL, units bigint NOT NULL,
                PRIMARY KEY (tenant, ingest_id, level, start_year, end_year))"""
     )
-    # Sampled values would outlive the units that they quote.
-    for name in ("start_date", "end_date", "period", "sort_title", "stems"):
-        op.execute(f"ALTER TABLE cards ALTER {name} SET STATISTICS 0")
-    op.execute("ALTER TABLE field_keys ALTER key SET STATISTICS 0")
+    # The tables are counted while they are filled, and a sample that is once taken stays.
+    for table, names in {
+        "units": "is_deep start_year end_year level",
+        "ancestry": "tenant is_deep",
+        "cards": "tenant start_date end_date period length level ingest_id sort_title stems",
+        "field_keys": "tenant key is_least",
+    }.items():
+        for name in names.split():
+            op.execute(f"ALTER TABLE {table} ALTER {name} SET STATISTICS 0")
 
 
 def _refuse_former_writers() -> None:

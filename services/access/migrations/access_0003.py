@@ -49,8 +49,8 @@ def upgrade() -> None:
            CREATE INDEX unit_events_by_operation ON unit_events (operation_id);
            ALTER TABLE unit_events ALTER operation_id SET STATISTICS -1;
            CREATE INDEX units_by_family ON units (family_id);
-           ALTER TABLE units ALTER is_deep DROP DEFAULT, ALTER level DROP DEFAULT,
-               ALTER start_year DROP DEFAULT, ALTER end_year DROP DEFAULT;
            ALTER TABLE descriptions
-               DROP sort_title, DROP level, DROP start_date, DROP end_date, DROP words"""
+               DROP sort_title, DROP level, DROP start_date, DROP end_date, DROP words;
+           ALTER TABLE units ALTER is_deep DROP DEFAULT, ALTER level DROP DEFAULT,
+               ALTER start_year DROP DEFAULT, ALTER end_year DROP DEFAULT"""
     )

@@ -45,7 +45,7 @@ class Selected:
 
     @cached_property
     def criterion(self) -> Criterion:
-        return all_of([self.asked, self.view.shown])
+        return all_of([*map(self._guarded, parts_of(self.asked)), self.view.shown])
 
     @property
     def parts(self) -> tuple[Criterion, ...]:
@@ -84,6 +84,8 @@ class Selected:
         return [unit_id for (unit_id,) in self.view.run(query)]
 
     def exists(self) -> bool:
+        """For a check that something which a selection names is there."""
+        self.view.has_read_other_units = True
         with self.timed():
             return any(self.view.run(query).rowcount for query in self._ways_to_one())
 
@@ -98,6 +100,13 @@ class Selected:
                 if (found := one(self.view.run(sa.select(few)))[0]) is not None:
                     return Gathered(ids(found), [each.each for each in self._left_by(part, lead)])
         return None
+
+    def _guarded(self, part: Criterion) -> Criterion:
+        """A pattern must not meet a hidden value, of which its running time would tell."""
+        if not (part.is_timed and self.view.hides_objects):
+            return part
+        test = sa.case((self.view.shown.each, part.each))
+        return Criterion(test, test, is_timed=True)
 
     def _counting(self) -> Select:
         if (where := self.alone_on(tallies)) is not None:

@@ -52,6 +52,8 @@ class View:
         self.today = today()
         self.published = Published(tx, call.tenant)
         self.contract = self._contract(call.contract_id) if call.contract_id else _NO_CONTRACT
+        self.has_read_other_units = False
+        """A selection was made valid, or given its meaning, by units that it may not select."""
 
     def _contract(self, contract_id: str) -> PublishedContract:
         contract = self.published.contracts.get(contract_id)

@@ -1,7 +1,7 @@
 """Finds the units of one page, without going through the whole selection where that can be helped.
 
-Two ways race, each within a bound that grows. One walks an index in the page's order and tests each
-unit, which suits a selection that holds many. The other gathers those of a lead and sorts them.
+Two ways take turns, each within a bound that grows. One walks an index in the page's order and
+tests each unit, which suits a large selection. The other gathers and sorts the units of a lead.
 """
 
 from collections.abc import Sequence

@@ -236,8 +236,9 @@ class AccessServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def RemoveAnalyses(self, request, context):
-        """Removes the verdicts of analyses, for all of them or for none. Their operations stay in the
-        logbook. Ends KO if an unfinished edit, hold, lift or move selects by one of them.
+        """Removes the verdicts of all the analyses named, or of none, whatever access contract they were
+        made under. Their operations stay in the logbook. Ends KO if an unfinished edit, hold, lift or
+        move selects by one of them.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

@@ -68,8 +68,9 @@ class AccessServiceStub:
     or a hold fixes a unit in place. Each unit that loses a hold draws a warning.
     """
     RemoveAnalyses: _grpc.UnaryUnaryMultiCallable[_access_pb2.RemoveAnalysesRequest, _access_pb2.RemoveAnalysesResponse]
-    """Removes the verdicts of analyses, for all of them or for none. Their operations stay in the
-    logbook. Ends KO if an unfinished edit, hold, lift or move selects by one of them.
+    """Removes the verdicts of all the analyses named, or of none, whatever access contract they were
+    made under. Their operations stay in the logbook. Ends KO if an unfinished edit, hold, lift or
+    move selects by one of them.
     """
     ListDownloads: _grpc.UnaryUnaryMultiCallable[_access_pb2.ListDownloadsRequest, _access_pb2.ListDownloadsResponse]
     """Lists the downloads made under contracts that ask for a log, newest first."""
@@ -217,8 +218,9 @@ class AccessServiceServicer(metaclass=_abc_1.ABCMeta):
         request: _access_pb2.RemoveAnalysesRequest,
         context: _grpc.ServicerContext,
     ) -> _access_pb2.RemoveAnalysesResponse:
-        """Removes the verdicts of analyses, for all of them or for none. Their operations stay in the
-        logbook. Ends KO if an unfinished edit, hold, lift or move selects by one of them.
+        """Removes the verdicts of all the analyses named, or of none, whatever access contract they were
+        made under. Their operations stay in the logbook. Ends KO if an unfinished edit, hold, lift or
+        move selects by one of them.
         """
 
     @_abc_1.abstractmethod

@@ -171,7 +171,7 @@ Global___Subtree: _TypeAlias = Subtree  # noqa: Y015
 
 @_typing.final
 class Condition(_message.Message):
-    """Conditions nest 16 deep at most, and a selection holds 200 at most.
+    """Conditions nest 16 deep at most, and a selection holds 200 at most, with 1,000 `words` in all.
 
     A condition that names a unit, an operation or an agency that does not exist, or that the access
     contract hides, holds for no unit. Under `none_of` it would spare none, so there it is an error.

@@ -12,18 +12,14 @@ from tests.support.archive import Archive, ask, change_rule, codes
 from tests.support.backlog import Backlog
 from tests.support.errors import fails
 from tests.support.platforms import until
-from tests.support.units import due, under, unit
+from tests.support.units import due, file, under, unit
 
-TITLED_FILE = {"field": {"path": "Title", "equals": "File"}}
 CHANGES = {
     "hold": lambda archive: archive.client.access.PlaceHold(
         pb.PlaceHoldRequest(selection=archive.select("Series"), rule_id="HOL-OPEN")
     ),
     "hold by words": lambda archive: archive.client.access.PlaceHold(
         pb.PlaceHoldRequest(selection={"text": "Series"}, rule_id="HOL-OPEN")
-    ),
-    "hold by relatives": lambda archive: archive.client.access.PlaceHold(
-        pb.PlaceHoldRequest(selection={"where": {"above": {"of": TITLED_FILE}}}, rule_id="HOL-OPEN")
     ),
     "edit": lambda archive: archive.client.access.EditUnits(
         pb.EditUnitsRequest(
@@ -90,15 +86,40 @@ def test_what_a_paused_change_bears_on_stays(archive, sql, change):
 
 
 def test_a_paused_hold_bears_on_what_it_selects_only_under_its_contract(archive, sql):
-    """For this caller, who does not see the file, the series is above no unit of that title."""
-    seen = archive.under_contract(ExcludedRootUnits=[archive.id("File")], WritingPermission=True)
-    archive.ingest(unit("Sibling", under("Series")))
-    childless = {"none_of": {"conditions": [{"above": {"of": TITLED_FILE}}]}}
-    roots = {"all_of": {"conditions": [childless, {"root": True}]}}
-    request = pb.PlaceHoldRequest(selection={"where": roots}, rule_id="HOL-OTHER")
+    archive.ingest(unit("Scanned", due(2010), file()))
+    seen = archive.under_contract(DataObjectVersion=["Dissemination"], WritingPermission=True)
+    where = none_of({"object": {"field": {"path": "size", "exists": True}}})
+    request = pb.PlaceHoldRequest(selection={"where": where}, rule_id="HOL-OTHER")
     paused_change(archive, sql, lambda: seen.client.access.PlaceHold(request))
 
-    assert archive.eliminate("Sibling") == {"Sibling": "CHANGE_PENDING"}
+    assert archive.eliminate("Scanned") == {"Scanned": "CHANGE_PENDING"}
+
+
+def none_of(condition):
+    return {"none_of": {"conditions": [condition]}}
+
+
+@pytest.mark.parametrize("what", ["relative", "operation", "ingest", "extension"])
+def test_the_units_on_which_a_paused_hold_rests_stay_too(archive, sql, what):
+    """Without the witness, the hold would select nothing, or be refused."""
+    ingest = archive.ingest(unit("Witness", due(2010), under("Other"), Statut="rebut"))
+    edit = archive.edit("Witness", content={"Tag": "Seen"})
+    seen = archive.under_contract(ExcludedRootUnits=[archive.id("Safe")], WritingPermission=True)
+    archive.ingest(unit("Annex", under("Other")))
+    its_parent = {"above": {"of": {"field": {"path": "Title", "equals": "Witness"}}}}
+    where = {
+        "relative": {"below": {"of": its_parent}},
+        "operation": none_of({"operation_ids": {"values": [edit.id]}}),
+        "ingest": none_of({"ingest_ids": {"values": [ingest.id]}}),
+        "extension": none_of({"field": {"path": "Statut", "equals": "rebut"}}),
+    }[what]
+    request = pb.PlaceHoldRequest(selection={"text": "Annex", "where": where}, rule_id="HOL-OTHER")
+    paused = paused_change(archive, sql, lambda: seen.client.access.PlaceHold(request))
+
+    assert archive.eliminate("Witness") == {"Witness": "CHANGE_PENDING"}
+    renamed = archive.edit("Witness", content={"Title": "Renamed"}, check=False)
+    assert codes(renamed) == {"CHANGE_PENDING"}
+    assert archive.client.wait(ask(archive.client, "Resume", paused)).outcome == OUTCOME_OK
 
 
 def paused_change(archive, sql, start):

@@ -28,7 +28,7 @@ from .text import in_word_index
 from .values import ValueTest
 
 _key = field_keys.c.key
-_WORDS_OF_A_VALUE = 16
+_MOST_WORDS = 32
 _MOST_PERIODS = 50
 # A key is in UTC, and is where its value starts, which may then last for a year.
 _ZONES, _LONGEST_VALUE = timedelta(days=1), timedelta(days=367)
@@ -108,7 +108,8 @@ def _between(low: str | None, high: str | None) -> Test:
 
 def _by_words(tenant: int, test: ValueTest) -> Lead | None:
     """The index of words finds the few descriptions that are worth opening."""
-    words = [stems_in(value).split()[:_WORDS_OF_A_VALUE] for value in test.values]
+    most = max(_MOST_WORDS // len(test.values), 1)
+    words = [sorted(stems_in(value).split(), key=len)[-most:] for value in test.values]
     if not all(words):
         return None
     query = " | ".join([*(f"({' & '.join(each)})" for each in words), OVERFLOW])

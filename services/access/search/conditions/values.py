@@ -8,6 +8,7 @@ from datetime import date
 
 import sqlalchemy as sa
 from psycopg import errors
+from sqlalchemy.dialects.postgresql import ARRAY
 
 from chartrier.errors import invalid
 from chartrier.runtime.database.queries import Test, Value, one_of, texts
@@ -67,8 +68,8 @@ def value_test(
         case "range":
             return _within(field, condition.range, place, negated)
         case "wildcard":
-            like = _COMPOSED.like(_like(_pattern(condition.wildcard, place), place))
-            start = _PLAIN_START.findall(condition.wildcard)[0]
+            wildcard = _pattern(condition.wildcard, place)
+            like, start = _COMPOSED.like(_like(wildcard, place)), _PLAIN_START.findall(wildcard)[0]
             return ValueTest(field.any_text(like), prefix=start, is_timed=True)
         case _:
             regex = _regex(view, _pattern(condition.regex, place), place)
@@ -93,13 +94,11 @@ def _is_among(field: Field, given: Mapping[str, str]) -> ValueTest:
         return ValueTest(exact.test | field.any_text(one_of(day, texts(days))))
     spans = list(filter(None, map(scale.span_of, values)))
     periods = [Bounds(Bound(s.first, False, s.stored), Bound(s.last, False)) for s in spans]
-    ranges: dict[Value, list[Value]] = {}
+    ranges: dict[Value, list[str]] = {}
     for span, period in zip(spans, periods, strict=True):
         assert span.stored is not None
-        ranges.setdefault(span.stored, []).append(_range(span.stored, period))
-    tests = (
-        stored.op("IN", is_comparison=True)(sa.tuple_(*each)) for stored, each in ranges.items()
-    )
+        ranges.setdefault(span.stored, []).append(_range(period))
+    tests = (one_of(on, sa.cast(texts(each), ARRAY(on.type))) for on, each in ranges.items())
     exact_test = field.any_text(sa.or_(one_of(TEXT, texts(values)), *tests))
     if len(spans) < len(values) or scale is not DATES:
         return ValueTest(exact_test)
@@ -146,14 +145,14 @@ def _ranges(bounds: Bounds) -> Iterator[tuple[Value, Value]]:
     is_one = low and high and low.stored is high.stored and low.value < high.value
     for each in [bounds] if is_one else [Bounds(low, None), Bounds(None, high)]:
         if (bound := each.low or each.high) and bound.stored is not None:
-            yield bound.stored, _range(bound.stored, each)
+            yield bound.stored, sa.cast(sa.literal(_range(each)), bound.stored.type)
 
 
-def _range(stored: Value, bounds: Bounds) -> Value:
+def _range(bounds: Bounds) -> str:
     low, high = bounds
     opening = f"{'(' if low.is_excluded else '['}{low.value}" if low else "("
     closing = f"{high.value}{')' if high.is_excluded else ']'}" if high else ")"
-    return sa.cast(sa.literal(f"{opening},{closing}"), stored.type)
+    return f"{opening},{closing}"
 
 
 def _sifted(field: Field, exact: Test, first: date | None, last: date | None) -> Test:
@@ -185,6 +184,8 @@ def _like(wildcard: str, place: str) -> str:
 
 def _regex(view: View, expression: str, place: str) -> str:
     options = found[0] if (found := _OPTIONS.match(expression)) else ""
+    if set(options) & set("beq"):
+        raise invalid(place, "The options b, e and q are not supported.")
     whole = rf"{options}\A(?:{expression[len(options) :]})\Z"
     with time_limit(view.tx):
         try:

@@ -24,6 +24,7 @@ from chartrier.v1 import selection_pb2 as pb
 from chartrier.v1.retention_pb2 import ReasonType, VerdictStatus
 
 from ...archive.graph import ancestors
+from ...archive.words import words_in
 from ...tables import analyses, objects, policies, tallies, units, verdicts
 from .. import criteria
 from ..criteria import Criterion, Lead, Rank, being, named, on_column, on_policy, on_unit
@@ -40,6 +41,7 @@ from .scales import COUNTS, DAYS
 
 _DEEPEST = 16
 _MOST = 200
+_MOST_WORDS = 1000
 _MOST_UNITS, _MOST_OPERATIONS = 10_000, 1000
 _MOST_RELATIVES = 100_000
 _ON_A_DOCUMENT = {
@@ -53,7 +55,7 @@ class ConditionWriter:
     def __init__(self, view: View, analysis: int | None, whole: str = "selection.where") -> None:
         """`whole` is the field that holds all the conditions, which are counted together."""
         self._view, self._analysis, self._whole = view, analysis, whole
-        self._written = 0
+        self._written = self._words = 0
 
     def criterion(self, condition: pb.Condition, place: str, depth: int = 1) -> Criterion:
         self._count(depth)
@@ -68,6 +70,7 @@ class ConditionWriter:
             case "none_of":
                 return criteria.unless(criteria.any_of(self._each(value, place, depth)))
             case "field" | "declared" | "extra":
+                self._count_words(value)
                 return _ON_A_DOCUMENT[test](view, value, place, _is_negated(place))
             case "dates":
                 return overlapping(bounds_on(DAYS, value, place))
@@ -114,6 +117,11 @@ class ConditionWriter:
         if self._written > _MOST:
             raise invalid(self._whole, f"A selection holds {_MOST} conditions at most.")
 
+    def _count_words(self, condition: pb.FieldCondition) -> None:
+        self._words += len(words_in(condition.words.text[:_MOST_WORDS]))
+        if self._words > _MOST_WORDS:
+            raise invalid(self._whole, f"Conditions look for {_MOST_WORDS:,} words at most in all.")
+
     def _each(self, group: pb.Conditions, place: str, depth: int) -> list[Criterion]:
         return [self.criterion(each, at, depth + 1) for each, at in _placed(group, place)]
 
@@ -145,6 +153,7 @@ class ConditionWriter:
         view = self._view
         if given.max_depth < 0:
             raise invalid(f"{place}.max_depth", "It cannot be negative.")
+        view.has_read_other_units = True
         of = self.criterion(given.of, f"{place}.of", depth + 1)
         if len(unit_ids := Selected(view, of).ids(_MOST_RELATIVES + 1)) > _MOST_RELATIVES:
             message = f"It holds for more than {_MOST_RELATIVES:,} units. Narrow it."
@@ -159,7 +168,8 @@ class ConditionWriter:
         users = rows_of(units, units.c.id).where(
             units.c.group_id == group.c.group_id, holds(units.c.tenant == TENANT)
         )
-        has_one = any_row(objects_shown(self._view).where(holds(test)))
+        guarded = sa.case((self._view.shows_object(), test)) if is_timed else test
+        has_one = any_row(objects_shown(self._view).where(holds(guarded)))
         lead = Lead(Rank.SCAN, for_each(group, users), is_exact=False)
         return replace(on_unit(units.c.group_id.is_not(None) & has_one, lead), is_timed=is_timed)
 
@@ -172,6 +182,7 @@ class ConditionWriter:
             raise invalid(place, "This condition is empty.")
         place = f"{place}.{name}"
         if name == "field":
+            self._count_words(condition.field)
             found = object_test(self._view, condition.field, place, _is_negated(place))
             return found.test, found.is_timed
         nested = _placed(getattr(condition, name), place)

@@ -15,6 +15,7 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.dialects.postgresql.psycopg import PGDialect_psycopg
 from sqlalchemy.sql.expression import Grouping
 
+from chartrier.errors import past_limit
 from chartrier.runtime.database.connections import Transaction, uuid_array
 
 Value = sa.ColumnElement[Any]
@@ -25,6 +26,7 @@ Select = sa.Select[*tuple[Any, ...]]
 
 TENANT: Value = sa.bindparam("tenant", type_=sa.Integer)
 
+_MOST_VALUES = 65_535
 _DIALECT = PGDialect_psycopg()  # type: ignore[no-untyped-call]
 
 
@@ -42,7 +44,10 @@ class Query:
         self, on: Transaction | psycopg.Cursor[TupleRow], tenant: int, **values: Any
     ) -> psycopg.Cursor[TupleRow]:
         compiled = self._compiled
-        return on.execute(compiled.string, compiled.construct_params({"tenant": tenant, **values}))
+        bound = compiled.construct_params({"tenant": tenant, **values}) or {}
+        if len(bound) > _MOST_VALUES:
+            raise past_limit("It holds too many values for one query. Split it.", "selection")
+        return on.execute(compiled.string, bound)
 
 
 def ids(given: Iterable[str] | str) -> Value:
@@ -127,7 +132,9 @@ def first(query: Select, count: int) -> Select:
 
 
 def grouped(query: Select, *keys: Any) -> Select:
-    """By hashing. The planner expects few rows and would sort them, but an `xid` has no order."""
+    """The planner expects few rows and would sort them. One more key, which has no order, makes it
+    hash them instead.
+    """
     return query.group_by(*keys, sa.literal_column("'0'::xid"))
 
 

@@ -11,7 +11,7 @@ Alembic is slow to import, so it is imported only when there is something to mig
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -48,6 +48,10 @@ class SchemaError(Exception):
     pass
 
 
+class _Deadlocked(SchemaError):
+    pass
+
+
 class Progress(NamedTuple):
     what: str
     done: int
@@ -73,9 +77,12 @@ class Schema:
         """Whether there was anything to do."""
         if self._is_current():
             return False
-        while isinstance(progress := self._advance(), Progress):
-            report(progress)
-        return progress
+        while True:
+            # With a replica that is still running, which then goes first.
+            with suppress(_Deadlocked):
+                if not isinstance(progress := self._advance(), Progress):
+                    return progress
+                report(progress)
 
     def _advance(self) -> Progress | bool:
         """As far as one transaction goes. At the end, whether it was this one that got there."""
@@ -134,6 +141,8 @@ class Schema:
             # SQLAlchemy wraps the driver's errors.
             error = getattr(raised, "orig", raised)
             cause = str(error).strip().partition("\n")[0]
+            if isinstance(error, psycopg.errors.DeadlockDetected):
+                raise _Deadlocked(cause) from None
             if isinstance(error, psycopg.OperationalError):
                 raise SchemaError(f"The database does not answer: {cause}") from None
             if isinstance(error, psycopg.errors.InsufficientPrivilege):

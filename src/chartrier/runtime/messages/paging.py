@@ -81,7 +81,7 @@ def _is_storable(key: object) -> bool:
         case int():
             return 0 <= key < 2**63
         case Decimal():
-            return abs(key.adjusted()) < 10_000
+            return abs(key.adjusted()) + len(key.as_tuple().digits) < 10_000
         case datetime():
             return key.utcoffset() == timedelta(0)
     return True
