@@ -7,7 +7,7 @@ import orjson
 import sqlalchemy as sa
 
 from chartrier.runtime.database.connections import Transaction, copy_rows
-from chartrier.runtime.database.queries import Select, look_up
+from chartrier.runtime.database.queries import Select, Value, look_up
 from chartrier.runtime.messages.paging import Page
 from chartrier.v1.access_pb2 import ListUnitEventsRequest, ListUnitEventsResponse
 from chartrier.v1.unit_pb2 import UnitEvent, UnitEventType
@@ -45,7 +45,8 @@ def list_events(view: View, request: ListUnitEventsRequest) -> ListUnitEventsRes
     event, is_it = unit_events.c, among([unit_id])
     time = look_up(deposits, deposits.c.time, deposits.c.ingest_id == units.c.ingest_id)
     names = ("id", "operation_id", "type", "time", "before", "after")
-    values = (sa.literal(0), units.c.ingest_id, sa.literal("INGESTED"), time, sa.null(), sa.null())
+    values: list[Value] = [sa.literal(0), units.c.ingest_id, sa.literal("INGESTED"), time]
+    values += (sa.null(), sa.null())
     first: Select = sa.select(
         *(value.label(name) for name, value in zip(names, values, strict=True))
     )
